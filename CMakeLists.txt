@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.22)
+project(fieldtap VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Protocol analyzer and traffic replayer for the link between a PLC and its operator panel")
+
+option(FIELDTAP_GUI "Build fieldtap-gui, which needs GLFW and Dear ImGui" ON)
+option(FIELDTAP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(FIELDTAP_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+option(FIELDTAP_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<BOOL:${FIELDTAP_WERROR}>:-Werror>)
+# GCC 12 sees overflows in libstdc++'s own string and vector code that are not there (GCC bugs 105329 and 100366).
+add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-stringop-overread;-Wno-array-bounds>")
+
+include(GNUInstallDirs)
+include(cmake/rooms.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(tomlplusplus REQUIRED)
+pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
+
+fieldtap_room(capture fmt::fmt ZLIB::ZLIB PkgConfig::pcap Threads::Threads)
+fieldtap_room(dissectors fieldtap::capture pugixml::pugixml)
+fieldtap_room(analysis fieldtap::dissectors tomlplusplus::tomlplusplus PkgConfig::stb)
+fieldtap_room(replay fieldtap::analysis)
+add_subdirectory(cli)
+if(FIELDTAP_GUI AND EXISTS ${PROJECT_SOURCE_DIR}/ui/CMakeLists.txt)
+  add_subdirectory(ui)
+endif()
+include(cmake/registries.cmake)
+
+if(FIELDTAP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

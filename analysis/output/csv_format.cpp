@@ -1,0 +1,116 @@
+#include "analysis/output/csv_format.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/filter/selector.h"
+#include "analysis/output/notation.h"
+#include "capture/text.h"
+
+namespace fieldtap {
+namespace {
+
+class CsvFormat final : public RecordFormat, ScalarVisitor {
+ public:
+  CsvFormat(const std::vector<std::string>& names, char separator) : separator_(separator) {
+    for (const std::string& name : names) {
+      Column& column = columns_.emplace_back(Column{name});
+      if (name != "offset" && name != "date" && name != "time") column.selector.emplace(name);
+    }
+  }
+
+  void begin(TextBuffer& out) override {
+    // The spreadsheets that want semicolons also read a file without this mark in a legacy code page.
+    if (separator_ == ';') out << "\xEF\xBB\xBF";
+    for (const Column& column : columns_) {
+      append_csv_text(out, column.name, separator_);
+      out << (&column == &columns_.back() ? '\n' : separator_);
+    }
+  }
+
+  void set_origin(Nanos origin) override { origin_ = origin; }
+
+  void append(TextBuffer& out, const Record& record) override {
+    if (origin_ == kNever) origin_ = record.time;
+    for (const Column& column : columns_) {
+      fill_cell(column, record);
+      if (is_number_) {
+        for (const char c : cell_.view()) out << (c == '.' && separator_ == ';' ? ',' : c);
+      } else {
+        append_csv_text(out, cell_.view(), separator_);
+      }
+      out << (&column == &columns_.back() ? '\n' : separator_);
+    }
+  }
+
+ private:
+  struct Column {
+    std::string name;
+    std::optional<Selector> selector = {};  ///< none for the three forms of the time
+  };
+
+  void fill_cell(const Column& column, const Record& record) {
+    cell_.clear();
+    is_number_ = true;
+    if (column.selector) {
+      column.selector->visit(record, *this);
+    } else if (column.name == "date") {
+      append_date(cell_, record.time);
+    } else {
+      append_seconds(cell_, record.time - (column.name == "offset" ? origin_ : 0));
+    }
+  }
+
+  bool visit(const Scalar& value) override {
+    if (cell_.size() > 0) {
+      cell_ << ' ';
+      is_number_ = false;
+    }
+    switch (value.kind) {
+      case Scalar::Kind::Integer: cell_ << value.integer; break;
+      case Scalar::Kind::Flag: cell_ << (value.integer != 0 ? "true" : "false"); break;
+      case Scalar::Kind::Data: cell_.append_hex(bytes_of(value.text)); break;
+      case Scalar::Kind::Real:
+        if (std::isfinite(value.real)) cell_ << value.real;
+        break;
+      case Scalar::Kind::Text:
+        cell_ << value.text;
+        is_number_ = false;
+        break;
+    }
+    return false;
+  }
+
+  std::vector<Column> columns_;
+  char separator_;
+  Nanos origin_ = kNever;
+  TextBuffer cell_;
+  bool is_number_ = true;
+};
+
+}  // namespace
+
+void append_csv_text(TextBuffer& out, std::string_view text, char separator) {
+  std::string cell = printable(text);
+  const std::string_view trimmed = trim(cell);
+  if (!trimmed.empty() && std::string_view("=+-@").find(trimmed[0]) != std::string_view::npos) cell.insert(0, "'");
+  // Both separators are quoted, since a spreadsheet splits at the one of its locale, whichever we meant.
+  if (cell.find_first_of({'"', ',', ';', separator}) == std::string::npos) {
+    out << cell;
+    return;
+  }
+  out << '"';
+  for (const char c : cell) {
+    if (c == '"') out << c;
+    out << c;
+  }
+  out << '"';
+}
+
+std::unique_ptr<RecordFormat> csv_format(const std::vector<std::string>& columns, char separator) {
+  static const std::vector<std::string> usual = {"no",   "time", "link",    "proto",      "device",
+                                                 "from", "type", "summary", "latency_us", "finding"};
+  return std::make_unique<CsvFormat>(columns.empty() ? usual : columns, separator);
+}
+
+}  // namespace fieldtap

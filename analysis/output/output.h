@@ -1,0 +1,37 @@
+#pragma once
+
+#include "capture/text_buffer.h"
+
+namespace fieldtap {
+
+/// The reader of our output has gone, as `head` does. That is no failure.
+struct OutputClosed : std::exception {};
+
+/// One large buffer in front of a file descriptor.
+class Output {
+ public:
+  explicit Output(int descriptor = 1) : descriptor_(descriptor) {}
+  /// Writes what is left, and ignores a failure: call `flush` to learn of one.
+  ~Output();
+  Output(const Output&) = delete;
+  Output& operator=(const Output&) = delete;
+
+  TextBuffer& buffer() { return buffer_; }
+  void flush_if_full() {
+    if (buffer_.size() >= kFlushSize) flush();
+  }
+  /// Throws OutputClosed, or Error.
+  void flush();
+
+  bool is_terminal() const;
+  /// On a terminal, unless NO_COLOR is set or the terminal is dumb.
+  bool wants_colour() const;
+
+ private:
+  static constexpr std::size_t kFlushSize = std::size_t{1} << 16;
+
+  int descriptor_;
+  TextBuffer buffer_;
+};
+
+}  // namespace fieldtap

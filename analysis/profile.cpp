@@ -1,0 +1,189 @@
+#include "analysis/profile.h"
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "capture/text_file.h"
+#include "dissectors/registry.h"
+
+namespace fieldtap {
+namespace {
+
+class ProfileReader {
+ public:
+  explicit ProfileReader(std::string path) : path_(std::move(path)) {}
+
+  Profile read(const toml::table& document) {
+    // First, so that a later release's file is refused for its version and not for a key that is new.
+    if (const toml::node* version = document.get("version")) located(*version, [&] { check_version(*version); });
+    for (const auto& entry : document) {
+      located(entry.second, [&] { read_entry(to_lower(entry.first.str()), entry.second); });
+    }
+    return std::move(profile_);
+  }
+
+ private:
+  struct Located : Error {
+    using Error::Error;
+  };
+
+  template <class Work>
+  void located(const toml::node& node, const Work& work) const {
+    try {
+      work();
+    } catch (const Located&) {
+      throw;
+    } catch (const Error& error) {
+      throw Located(fmt::format("{}:{}: {}", path_, node.source().begin.line, error.what()));
+    }
+  }
+
+  /// A list, or its one item without the brackets.
+  template <class Read>
+  void each_item(const toml::node& node, const Read& read_item) const {
+    if (!node.is_array()) return read_item(node);
+    for (const toml::node& item : *node.as_array()) located(item, [&] { read_item(item); });
+  }
+
+  static std::string text_of(const toml::node& node) {
+    if (const auto* text = node.as_string()) return text->get();
+    if (const auto* whole = node.as_integer()) return std::to_string(whole->get());
+    if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+    throw Error("a text in quotes or a number belongs here");
+  }
+
+  static double number_of(const toml::node& node) {
+    const auto number = parse_real(text_of(node));
+    if (!number) throw Error(fmt::format("'{}' is not a number", text_of(node)));
+    return *number;
+  }
+
+  static Nanos duration_of(const toml::node& node) {
+    const auto duration = parse_duration(text_of(node));
+    if (!duration || *duration < kMillisecond) throw Error("give a time of 1 ms or more, such as 2.5 or \"150ms\"");
+    return *duration;
+  }
+
+  static void check_version(const toml::node& node) {
+    if (number_of(node) != Profile::kVersion) {
+      throw Error(fmt::format("this fieldtap reads profiles of version {}; update it", Profile::kVersion));
+    }
+  }
+
+  [[noreturn]] static void reject_key(std::string_view key, const std::vector<std::string>& known) {
+    throw Error(fmt::format("unknown key '{}'; {}", key, suggestion(key, known)));
+  }
+
+  void read_entry(const std::string& key, const toml::node& node) {
+    if (key == "protocols") {
+      each_item(node, [&](const toml::node& item) {
+        profile_.settings.choices.push_back(parse_protocol_choice(text_of(item)));
+      });
+    } else if (key == "maps") {
+      each_item(node, [&](const toml::node& item) {
+        profile_.settings.maps.push_back(load_map(beside_profile(text_of(item))));
+      });
+    } else if (key == "bitrate") {
+      profile_.bitrate = parse_bitrate(text_of(node));
+    } else if (key == "timeouts" && node.is_table()) {
+      for (const auto& entry : *node.as_table()) {
+        located(entry.second, [&] { read_timeout(to_lower(entry.first.str()), entry.second); });
+      }
+    } else if (key == "timeouts") {
+      throw Error("write [timeouts], then lines such as modbus = \"300ms\"");
+    } else if (key == "wave") {
+      each_item(node, [&](const toml::node& item) { read_waveform(item); });
+    } else if (key != "version") {
+      reject_key(key, {"version", "protocols", "maps", "bitrate", "timeouts", "wave"});
+    }
+  }
+
+  std::string beside_profile(std::string file) const {
+    std::replace(file.begin(), file.end(), '\\', '/');
+    return file.starts_with('/') ? file : path_.substr(0, path_.rfind('/') + 1) + file;
+  }
+
+  /// The name of a protocol stands for all its dialects.
+  void read_timeout(const std::string& name, const toml::node& node) {
+    const std::string option = fmt::format(":timeout={}us", duration_of(node) / kMicrosecond);
+    const Protocol* protocol = find_protocol(name);
+    const bool whole_protocol = protocol != nullptr && !protocol->dialects.empty();
+    for (const Dialect& dialect : whole_protocol ? protocol->dialects : std::span(find_dialect(name).dialect, 1)) {
+      ProtocolChoice defaults = parse_protocol_choice(std::string(dialect.name) + option);
+      defaults.pinned = false;
+      // The first default wins, and a dialect's own should beat its protocol's.
+      auto& choices = profile_.settings.choices;
+      choices.insert(whole_protocol ? choices.end() : choices.begin(), std::move(defaults));
+    }
+  }
+
+  static void read_waveform_entry(const std::string& key, const toml::node& node, Waveform& wave) {
+    if (key == "name") {
+      wave.name = text_of(node);
+    } else if (key == "shape") {
+      const std::vector<std::string> shapes = {"ramp", "sine", "counter"};
+      const auto found = std::find(shapes.begin(), shapes.end(), to_lower(text_of(node)));
+      if (found == shapes.end()) throw Error("unknown shape; " + suggestion(text_of(node), shapes));
+      wave.shape = static_cast<Waveform::Shape>(found - shapes.begin());
+    } else if (key == "min" || key == "max" || key == "step") {
+      (key == "min" ? wave.min : key == "max" ? wave.max : wave.step) = number_of(node);
+    } else if (key == "period" || key == "every") {
+      (key == "period" ? wave.period : wave.every) = duration_of(node);
+    } else {
+      reject_key(key, {"name", "shape", "min", "max", "step", "period", "every"});
+    }
+  }
+
+  void read_waveform(const toml::node& node) {
+    if (!node.is_table()) throw Error("write [[wave]], then its name, shape, min and max");
+    Waveform wave;
+    for (const auto& entry : *node.as_table()) {
+      located(entry.second, [&] { read_waveform_entry(to_lower(entry.first.str()), entry.second, wave); });
+    }
+    if (wave.name.empty()) throw Error("a wave needs the name of the value that it moves");
+    if (wave.max < wave.min) throw Error("this wave's max is below its min");
+    profile_.waveforms.push_back(std::move(wave));
+  }
+
+  std::string path_;
+  Profile profile_;
+};
+
+}  // namespace
+
+std::uint32_t parse_bitrate(std::string_view text) {
+  const std::string word = to_lower(trim(text));
+  const double unit = word.ends_with('k') ? 1e3 : word.ends_with('m') ? 1e6 : 1;
+  const double rate = parse_real(std::string_view(word).substr(0, word.size() - (unit > 1 ? 1 : 0))).value_or(0) * unit;
+  if (rate < 50 || rate > 1e9) throw Error(fmt::format("'{}' is no bit rate; give one such as 9600, 500k or 1M", text));
+  return static_cast<std::uint32_t>(std::lround(rate));
+}
+
+Profile parse_profile(std::string_view text, const std::string& path) {
+  try {
+    return ProfileReader(path).read(toml::parse(text));
+  } catch (const toml::parse_error& error) {
+    throw Error(fmt::format("{}:{}:{}: not TOML: {}", path, error.source().begin.line, error.source().begin.column,
+                            error.description()));
+  }
+}
+
+Profile load_profile(const std::string& path) { return parse_profile(read_text_file(path), path); }
+
+std::shared_ptr<const NameMap> load_map(const std::string& argument) {
+  MapSource source{argument, {}, {}};
+  const std::size_t colon = argument.rfind(':');
+  if (colon != std::string::npos && argument.find('=', colon) != std::string::npos &&
+      access(argument.c_str(), F_OK) != 0) {
+    source.path = argument.substr(0, colon);
+    source.options = Options::parse(argument.substr(colon + 1), source.path);
+  }
+  source.text = read_text_file(source.path);
+  return read_map(source);
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,38 @@
+// What a user has set up for one machine: protocols, maps and time-outs.
+#pragma once
+
+#include "dissectors/settings.h"
+
+namespace fieldtap {
+
+/// A value of a fake that changes by itself.
+struct Waveform {
+  enum class Shape : std::uint8_t { Ramp, Sine, Counter };
+
+  std::string name;  ///< as Endpoint::set takes it
+  Shape shape = Shape::Ramp;
+  double min = 0, max = 100;
+  double step = 1;                   ///< of a counter
+  Nanos period = 10 * kSecond;       ///< of a ramp or sine
+  Nanos every = 100 * kMillisecond;  ///< how often the value is set
+};
+
+struct Profile {
+  static constexpr int kVersion = 1;
+
+  DecodeSettings settings;
+  std::uint32_t bitrate = 0;
+  std::vector<Waveform> waveforms;
+};
+
+/// Reads a TOML profile and the maps that it names, which are relative to it. Throws Error, with file and line.
+Profile load_profile(const std::string& path);
+Profile parse_profile(std::string_view text, const std::string& path);
+
+/// "9600", "500k", "1M". Throws Error.
+std::uint32_t parse_bitrate(std::string_view text);
+
+/// Reads the map of a `--map FILE[:key=value,…]`. Throws Error.
+std::shared_ptr<const NameMap> load_map(const std::string& argument);
+
+}  // namespace fieldtap

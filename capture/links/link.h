@@ -1,0 +1,78 @@
+// Live links. Everything on one EventLoop runs on one thread; only `wake` and `interrupt` may come from another.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "capture/frame.h"
+#include "capture/socket_address.h"
+
+namespace fieldtap {
+
+class EventLoop {
+ public:
+  EventLoop();
+  ~EventLoop();
+
+  /// The one clock of all links and deadlines: monotonic, set to the wall clock when the loop was made.
+  Nanos now() const;
+  /// Waits until something has been handled, or `deadline` (or kNever) has come. An Error of a link comes out here.
+  void run_until(Nanos deadline);
+  /// Makes `run_until` return.
+  void wake();
+  /// Makes `run_until` return, now and from now on.
+  void interrupt();
+  bool interrupted() const;
+  /// Lets SIGINT and SIGTERM interrupt.
+  void catch_signals();
+  /// Calls `on_line` for each line of standard input. Its end ends nothing else.
+  void read_standard_input(std::function<void(std::string_view line)> on_line);
+
+  /// The Asio side, for the links themselves.
+  struct Core;
+  Core& core() { return *core_; }
+
+ private:
+  std::unique_ptr<Core> core_;
+};
+
+class LinkHandler {
+ public:
+  virtual ~LinkHandler() = default;
+  /// Something arrived (never our own sending), or a status frame. `no` is 0. TCP and UDP payload has kind Serial.
+  virtual void on_frame(const Frame& frame, PeerId peer) = 0;
+  /// Sending can begin: a connection stands, a new UDP peer speaks, an SLCAN peer opened the channel, or any other link
+  /// is open (again). Always called from the loop, never from `open_link`. The addresses are for TCP and UDP.
+  virtual void on_connect(PeerId /*peer*/, const SocketAddress& /*local*/, const SocketAddress& /*remote*/) {}
+  virtual void on_disconnect(PeerId /*peer*/) {}
+};
+
+struct LinkOptions {
+  bool transmit = false;  ///< if not, the link is opened so that it cannot send
+  bool serve = false;     ///< TCP and UDP: listen. Otherwise connect, and connect again after a loss
+  std::string bpf;        ///< for `net:`
+};
+
+class Link {
+ public:
+  virtual ~Link() = default;
+  virtual const LinkInfo& info() const = 0;
+  /// For the `ready` line: where it really is, such as the port that `tcp:0` got.
+  virtual std::string describe() const = 0;
+  /// Never blocks: what cannot go at once is queued, up to a limit. Data for a peer that has gone is dropped.
+  virtual void send(const Chunk& chunk) = 0;
+  /// Whether nothing is left in the queue.
+  virtual bool drained() const = 0;
+  /// Closes a connection once its queue is sent; `on_disconnect` follows from the loop. Other links ignore it.
+  virtual void disconnect(PeerId /*peer*/) {}
+};
+
+/// Whether an INPUT names a link rather than a file.
+bool is_link(std::string_view input);
+/// What an endpoint would talk on. Throws Error for a malformed link, and for one that cannot carry an endpoint.
+Medium medium_of_link(std::string_view spec);
+/// Throws an Error that gives the remedy. Loop and handler must outlive the link.
+std::unique_ptr<Link> open_link(std::string_view spec, const LinkOptions& options, EventLoop& loop,
+                                LinkHandler& handler);
+
+}  // namespace fieldtap

@@ -1,0 +1,125 @@
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+#include <list>
+
+#include "analysis/output/output.h"
+#include "capture/text.h"
+#include "cli/command.h"
+#include "cli/help.h"
+
+namespace fieldtap::cli {
+namespace {
+
+struct BoundParameter {
+  std::string key;
+  CLI::Option* option = nullptr;
+  std::vector<std::string> values;
+};
+
+void bind_parameter(CLI::App& app, const Parameter& parameter, BoundParameter& bound) {
+  const bool positional = !parameter.names.starts_with('-');
+  bound.key = split(parameter.names, ',').back();
+  if (!positional && parameter.value_name.empty()) {
+    bound.option = app.add_flag(parameter.names);
+    return;
+  }
+  bound.option = app.add_option(parameter.names, bound.values);
+  const bool many = parameter.count == Parameter::Any || parameter.count == Parameter::AtLeastOne;
+  if (!many) bound.option->expected(1);
+  bound.option->allow_extra_args(positional && many);
+  bound.option->required(parameter.count == Parameter::Required || parameter.count == Parameter::AtLeastOne);
+}
+
+void check_choices(const Parameter& parameter, const BoundParameter& bound) {
+  for (const std::string& value : bound.values) {
+    const auto& choices = parameter.choices;
+    if (!choices.empty() && std::find(choices.begin(), choices.end(), value) == choices.end()) {
+      throw Error(bound.key + " " + value + ": give one of " + join(choices, ", "));
+    }
+  }
+}
+
+Arguments parse_arguments(const Command& command, std::vector<std::string> words) {
+  CLI::App app;
+  app.set_help_flag();
+  app.allow_extras();
+  std::list<BoundParameter> bound;
+  for (const Parameter& parameter : command.parameters) bind_parameter(app, parameter, bound.emplace_back());
+  const std::string see_help = "; see fieldtap " + command.name + " --help";
+  std::reverse(words.begin(), words.end());
+  try {
+    app.parse(words);
+  } catch (const CLI::ParseError& error) {
+    throw Error(error.what() + see_help);
+  }
+  std::vector<std::string> options;
+  for (const BoundParameter& each : bound) {
+    if (each.key.starts_with('-')) options.push_back(each.key);
+  }
+  for (const std::string& extra : app.remaining()) {
+    if (extra == "--") continue;
+    const std::string near = extra.starts_with('-') ? nearest(extra, options) : "";
+    throw Error("unexpected '" + extra + (near.empty() ? "'" + see_help : "'; did you mean " + near + "?"));
+  }
+  Arguments arguments;
+  auto parameter = command.parameters.begin();
+  for (BoundParameter& each : bound) {
+    check_choices(*parameter++, each);
+    if (each.option->count() > 0) arguments.add(each.key, std::move(each.values));
+  }
+  return arguments;
+}
+
+int print(const std::string& text) {
+  Output output;
+  output.buffer() << text;
+  output.flush();
+  return kExitFine;
+}
+
+bool is_help_flag(const std::string& word) { return word == "--help" || word == "-h"; }
+
+int dispatch(std::vector<std::string> words) {
+  const std::vector<Command> commands = all_commands();
+  if (words.empty()) {
+    std::fputs(overview_help(commands).c_str(), stderr);
+    return kExitUnusable;
+  }
+  if (words[0] == "--version") return print("fieldtap " FIELDTAP_VERSION "\n");
+  if (words[0] == "--man") return print(manual_page(commands, FIELDTAP_VERSION));
+  if (words[0] == "--bash-completion") return print(bash_completion(commands));
+  if (words[0] == "help" || is_help_flag(words[0])) {
+    if (words.size() == 1) return print(overview_help(commands));
+    words = {words[1], "--help"};
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    names.push_back(command.name);
+    if (command.name != words[0]) continue;
+    if (std::any_of(words.begin(), std::find(words.begin(), words.end(), "--"), is_help_flag)) {
+      return print(command_help(command));
+    }
+    return command.run(parse_arguments(command, {words.begin() + 1, words.end()}));
+  }
+  throw Error("unknown command '" + words[0] + "'; " + suggestion(words[0], names));
+}
+
+}  // namespace
+}  // namespace fieldtap::cli
+
+int main(int argc, char** argv) {
+  // Both come back from write() as errors, which can be reported or taken calmly.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return fieldtap::cli::dispatch({argv + 1, argv + argc});
+  } catch (const fieldtap::OutputClosed&) {
+    return fieldtap::cli::kExitFine;
+  } catch (const std::bad_alloc&) {
+    std::fputs("fieldtap: out of memory; try a shorter input\n", stderr);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "fieldtap: %s\n", fieldtap::printable(error.what()).c_str());
+  }
+  return fieldtap::cli::kExitUnusable;
+}

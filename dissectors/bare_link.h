@@ -1,0 +1,24 @@
+// The pseudo-protocols of traffic and events that belong to a link and to no protocol.
+#pragma once
+
+#include "dissectors/protocol.h"
+
+namespace fieldtap::bare {
+
+const Protocol& can();
+const Protocol& serial();
+const Protocol& net();
+
+inline constexpr TypeDef kFrame{"frame"};
+inline constexpr FieldDef kId{"id", FieldType::Integer, "the CAN identifier", kKey | kHex};
+inline constexpr FieldDef kExtended{"extended", FieldType::Flag, "a 29-bit identifier"};
+inline constexpr FieldDef kRemote{"remote", FieldType::Flag, "a remote request"};
+inline constexpr FieldDef kFd{"fd", FieldType::Flag, "a CAN FD frame"};
+
+void add_can_fields(const Frame& frame, Record& record);
+/// Adds the finding that a SocketCAN error frame stands for.
+void flag_can_error(const Frame& frame, Record& record);
+/// Adds the finding that a status frame stands for; false if it needs none.
+bool flag_notice(const Frame& frame, Record& record);
+
+}  // namespace fieldtap::bare

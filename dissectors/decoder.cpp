@@ -1,0 +1,198 @@
+#include "dissectors/decoder.h"
+
+#include <algorithm>
+
+#include "capture/link_types.h"
+#include "dissectors/bare_link.h"
+#include "dissectors/pipeline/can_channel.h"
+#include "dissectors/pipeline/flow_channel.h"
+#include "dissectors/pipeline/look_ahead.h"
+#include "dissectors/pipeline/serial_channel.h"
+
+namespace fieldtap {
+namespace {
+
+using pipeline::Step;
+
+/// Reports the notices of a link that is neither a bus nor a line.
+class NoticeChannel final : public pipeline::Channel {
+ public:
+  NoticeChannel(pipeline::Context& context, pipeline::LinkState& link)
+      : Channel(context, link, {link.totals.link, Medium::Tcp}) {}
+
+  bool wants_look_ahead(const Frame& /*frame*/) override { return false; }
+  bool has_seen_enough() override { return true; }
+  void decide() override {}
+  void deliver(Step step, const Frame& frame) override {
+    if (step != Step::Status) return;
+    Record& record = context_.start(bare_conversation(bare::net()), kEvent, frame);
+    if (bare::flag_notice(frame, record)) context_.emit(record);
+  }
+};
+
+/// Joins a flow of the network layer to its channel, through the look-ahead.
+class QueuedFlow final : public net::StreamSink {
+ public:
+  QueuedFlow(pipeline::LookAhead& queue, std::unique_ptr<pipeline::Channel> its_channel)
+      : channel(std::move(its_channel)), queue_(queue) {}
+
+  void on_stream(net::StreamEvent event, const Frame& frame) override {
+    static constexpr Step kSteps[] = {Step::Data, Step::Gap, Step::Cut, Step::Retransmission, Step::Reset};
+    queue_.submit(*channel, kSteps[static_cast<std::size_t>(event)], frame);
+  }
+
+  std::unique_ptr<pipeline::Channel> channel;
+  std::list<QueuedFlow>::iterator place;
+
+ private:
+  pipeline::LookAhead& queue_;
+};
+
+std::uint64_t bits_on_wire(const Frame& frame) { return (frame.can.extended ? 67 : 47) + 8 * frame.data.size(); }
+
+}  // namespace
+
+class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
+ public:
+  Pipeline(DecodeSettings settings, RecordSink& sink)
+      : context_(std::move(settings), sink), queue_(*this, context_.settings.look_ahead), flows_(*this) {}
+
+  void on_frame(const Frame& frame) {
+    Link& link = find_link(frame.link);
+    flows_.advance(frame.time);
+    if (frame.kind == FrameKind::Status) {
+      queue_.submit(channel_for_notice(link), Step::Status, frame);
+      return;
+    }
+    latest_ = frame.time;
+    count(frame, link.state.totals);
+    if (frame.kind == FrameKind::Can) {
+      queue_.submit(channel(link, link.can), Step::Data, frame);
+    } else if (frame.kind == FrameKind::Serial) {
+      if (!frame.data.empty()) queue_.submit(channel(link, link.serial), Step::Data, frame);
+    } else {
+      flows_.accept(frame);
+      if (!queue_.holding()) reach(link.state, frame.time);
+    }
+  }
+
+  void advance(Nanos now) {
+    latest_ = std::max(latest_, now);
+    flows_.advance(now);
+    if (queue_.holding()) return;
+    for (const auto& link : links_) link->state.timers.fire_due(now);
+  }
+
+  void finish() {
+    queue_.release();
+    flows_.finish(latest_);
+    queue_.release();
+    for (const auto& link : links_) {
+      Frame end;
+      end.time = link->state.totals.last;
+      end.link = link->state.totals.link;
+      if (link->can) link->can->deliver(Step::Forgotten, end);
+      if (link->serial) link->serial->deliver(Step::Forgotten, end);
+    }
+  }
+
+  std::vector<LinkTotals> totals() const {
+    std::vector<LinkTotals> all;
+    for (const auto& link : links_) {
+      LinkTotals& totals = all.emplace_back(link->state.totals);
+      if (totals.kind == FrameKind::Packet) totals.foreign_packets = totals.frames - link->state.packets_decoded;
+    }
+    return all;
+  }
+
+  pipeline::LookAhead& queue() { return queue_; }
+
+ private:
+  struct Link {
+    pipeline::LinkState state;
+    std::unique_ptr<pipeline::CanChannel> can;
+    std::unique_ptr<pipeline::SerialChannel> serial;
+    std::unique_ptr<NoticeChannel> notices;
+  };
+
+  static void count(const Frame& frame, LinkTotals& totals) {
+    if (totals.frames++ == 0) totals.first = frame.time;
+    totals.last = frame.time;
+    totals.kind = frame.kind;
+    totals.bytes[static_cast<std::size_t>(frame.direction)] += frame.data.size();
+    if (frame.kind == FrameKind::Can) totals.can_bits += bits_on_wire(frame);
+  }
+
+  Link& find_link(const LinkInfo* info) {
+    if (current_ != nullptr && current_->state.totals.link == info) return *current_;
+    Link*& link = by_info_[info];
+    if (link == nullptr) {
+      link = links_.emplace_back(std::make_unique<Link>()).get();
+      link->state.totals.link = info;
+    }
+    return *(current_ = link);
+  }
+
+  template <class Kind>
+  Kind& channel(Link& link, std::unique_ptr<Kind>& slot) {
+    if (!slot) slot = std::make_unique<Kind>(context_, link.state);
+    return *slot;
+  }
+
+  pipeline::Channel& channel_for_notice(Link& link) {
+    const int link_type = link.state.totals.link->link_type;
+    if (link.can || link_type == kLinkSocketCan) return channel(link, link.can);
+    if (link.serial || link_type == kLinkRtacSerial) return channel(link, link.serial);
+    return channel(link, link.notices);
+  }
+
+  /// A link's own frames run its time-outs exactly. Those of other links run them too, so that a link that has gone
+  /// dead is noticed, but late, since a recorder may write one link's frames a while after another's.
+  void reach(pipeline::LinkState& link, Nanos time) override {
+    constexpr Nanos kSkew = kSecond, kSweepPeriod = 100 * kMillisecond;
+    link.timers.fire_due(time);
+    if (time < next_sweep_ && time >= next_sweep_ - 2 * kSkew) return;
+    next_sweep_ = time + kSweepPeriod;
+    for (const auto& other : links_) other->state.timers.fire_due(time - kSkew);
+  }
+
+  net::StreamSink& open_flow(const net::FlowInfo& info) override {
+    open_flows_.emplace_front(queue_,
+                              std::make_unique<pipeline::FlowChannel>(context_, find_link(info.link).state, info));
+    open_flows_.front().place = open_flows_.begin();
+    return open_flows_.front();
+  }
+
+  void close_flow(net::StreamSink& sink, net::FlowEnd end, Nanos now) override {
+    static constexpr Step kSteps[] = {Step::Closed, Step::Forgotten, Step::Evicted};
+    auto& flow = static_cast<QueuedFlow&>(sink);
+    Frame last;
+    last.time = now;
+    last.link = flow.channel->link().totals.link;
+    queue_.retire(std::move(flow.channel), kSteps[static_cast<std::size_t>(end)], last);
+    open_flows_.erase(flow.place);
+  }
+
+  pipeline::Context context_;
+  std::vector<std::unique_ptr<Link>> links_;
+  std::unordered_map<const LinkInfo*, Link*> by_info_;
+  Link* current_ = nullptr;
+  pipeline::LookAhead queue_;
+  std::list<QueuedFlow> open_flows_;
+  net::FlowTable flows_;
+  Nanos latest_ = 0;
+  Nanos next_sweep_ = 0;
+};
+
+Decoder::Decoder(DecodeSettings settings, RecordSink& sink)
+    : pipeline_(std::make_unique<Pipeline>(std::move(settings), sink)) {}
+Decoder::~Decoder() = default;
+
+void Decoder::on_frame(const Frame& frame) { pipeline_->on_frame(frame); }
+void Decoder::advance(Nanos now) { pipeline_->advance(now); }
+bool Decoder::holding() const { return pipeline_->queue().holding(); }
+void Decoder::release() { pipeline_->queue().release(); }
+void Decoder::finish() { pipeline_->finish(); }
+std::vector<LinkTotals> Decoder::totals() const { return pipeline_->totals(); }
+
+}  // namespace fieldtap

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "dissectors/record.h"
+#include "dissectors/settings.h"
+
+namespace fieldtap {
+
+/// What was seen on one link, for `check`.
+struct LinkTotals {
+  const LinkInfo* link = nullptr;
+  FrameKind kind = FrameKind::Status;
+  std::uint64_t frames = 0;
+  std::array<std::uint64_t, 3> bytes{};  ///< by Direction
+  std::uint64_t can_bits = 0;            ///< on the wire, without stuff bits
+  std::uint64_t foreign_packets = 0;     ///< network packets that carried nothing of our protocols
+  Nanos first = 0, last = 0;
+};
+
+/// Frames in, records out: finds the channels, detects what each speaks, and runs time-outs on capture time.
+/// The frames' links must outlive it, and it must outlive whatever keeps a record's conversation.
+class Decoder final : public FrameSink {
+ public:
+  Decoder(DecodeSettings settings, RecordSink& sink);
+  ~Decoder() override;
+
+  void on_frame(const Frame& frame) override;
+  /// Time has passed without a frame: fires the time-outs that are due, unless frames are being held back.
+  void advance(Nanos now);
+  /// Whether frames are being held back for detection.
+  bool holding() const;
+  /// Ends the look-ahead now, deciding on the evidence so far. For live input.
+  void release();
+  /// The input has ended.
+  void finish();
+
+  std::vector<LinkTotals> totals() const;
+
+ private:
+  class Pipeline;
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace fieldtap

@@ -1,0 +1,136 @@
+#include "dissectors/net/flow_table.h"
+
+#include <cstring>
+#include <tuple>
+
+namespace fieldtap::net {
+namespace {
+
+struct FlowSide {
+  std::uint64_t high = 0, low = 0;
+  std::uint16_t port;
+
+  FlowSide(Bytes ip, std::uint16_t its_port) : port(its_port) {
+    if (ip.size() == 4) {
+      low = be32(ip, 0);
+    } else {
+      std::memcpy(&high, ip.data(), 8);
+      std::memcpy(&low, ip.data() + 8, 8);
+    }
+  }
+};
+
+}  // namespace
+
+std::size_t FlowTable::KeyHash::operator()(const Key& key) const {
+  std::uint64_t hash = key.ports_and_kind;
+  for (const std::uint64_t word : key.ips) hash = (hash ^ hash >> 29 ^ word) * 0x9E3779B97F4A7C15U;
+  return hash ^ hash >> 32;
+}
+
+FlowTable::Key FlowTable::key_of(const Segment& segment, const LinkInfo* link, bool& from_lower) {
+  FlowSide lower(segment.source_ip, segment.source_port), upper(segment.destination_ip, segment.destination_port);
+  from_lower = std::tie(lower.port, lower.low, lower.high) <= std::tie(upper.port, upper.low, upper.high);
+  if (!from_lower) std::swap(lower, upper);
+  const std::uint64_t kind = segment.source_ip.size() << 8 | static_cast<std::uint64_t>(segment.medium);
+  return {
+      {lower.high, lower.low, upper.high, upper.low}, kind << 32 | std::uint64_t{lower.port} << 16 | upper.port, link};
+}
+
+FlowTable::Flows::iterator FlowTable::find(const Key& key) {
+  if (!flows_.empty() && flows_.front().key == key) return flows_.begin();
+  const auto found = index_.find(key);
+  if (found == index_.end()) return flows_.end();
+  flows_.splice(flows_.begin(), flows_, found->second);
+  return found->second;
+}
+
+FlowTable::Flows::iterator FlowTable::open(const Key& key, bool from_lower, const Segment& segment, Nanos now) {
+  constexpr Nanos kStragglerLimit = 10 * kSecond;
+  while (!flows_.empty()) {
+    const Flow& oldest = flows_.back();
+    const bool idle = now - oldest.last_seen > (oldest.sink != nullptr ? kIdleLimit : kStragglerLimit);
+    if (!idle && flows_.size() < kMaxFlows) break;
+    remove(std::prev(flows_.end()), idle ? FlowEnd::Forgotten : FlowEnd::Evicted, now);
+  }
+  FlowInfo info{key.link, segment.medium, {segment.source(), segment.destination()}};
+  info.from_start = segment.medium == Medium::Tcp && (segment.flags & kSyn) != 0;
+  const bool from_server = info.from_start && (segment.flags & kAck) != 0;
+  if (from_server) std::swap(info.senders[0], info.senders[1]);
+  flows_.push_front({key, opened_++, from_lower != from_server, now, &listener_.open_flow(info), {}});
+  index_.emplace(key, flows_.begin());
+  return flows_.begin();
+}
+
+template <class Change>
+void FlowTable::change_connection(Flow& flow, Nanos now, const Change& change) {
+  const Nanos deadline = flow.tcp.deadline();
+  held_bytes_ -= flow.tcp.held_bytes();
+  change();
+  if (flow.tcp.ended()) flow.tcp.give_up_holes(*flow.key.link, *flow.sink);
+  held_bytes_ += flow.tcp.held_bytes();
+  if (flow.tcp.deadline() != deadline) {
+    stalled_.erase({deadline, &flow});
+    if (flow.tcp.deadline() != kNever) stalled_.emplace(flow.tcp.deadline(), &flow);
+  }
+  if (flow.tcp.ended()) {
+    listener_.close_flow(*flow.sink, FlowEnd::Closed, now);
+    flow.sink = nullptr;
+  }
+}
+
+void FlowTable::give_up_holes(Flow& flow, Nanos now) {
+  change_connection(flow, now, [&] { flow.tcp.give_up_holes(*flow.key.link, *flow.sink); });
+}
+
+void FlowTable::give_up_overdue(Nanos now) {
+  while (!stalled_.empty() && (stalled_.begin()->first < now || held_bytes_ > kMaxHeldBytes)) {
+    give_up_holes(*stalled_.begin()->second, now);
+  }
+}
+
+void FlowTable::remove(Flows::iterator flow, FlowEnd end, Nanos now) {
+  if (flow->sink != nullptr) give_up_holes(*flow, now);
+  if (flow->sink != nullptr) listener_.close_flow(*flow->sink, end, now);
+  index_.erase(flow->key);
+  flows_.erase(flow);
+}
+
+void FlowTable::accept(const Frame& packet) {
+  Segment segment;
+  if (!parse_packet(packet.link->link_type, packet.data, segment)) return;
+  bool from_lower = false;
+  const Key key = key_of(segment, packet.link, from_lower);
+  auto flow = find(key);
+  const auto direction = [&] {
+    return from_lower == flow->lower_sends_forward ? Direction::Forward : Direction::Backward;
+  };
+  const bool is_tcp = segment.medium == Medium::Tcp;
+  if (flow != flows_.end() && is_tcp && flow->tcp.superseded_by(segment, direction())) {
+    remove(flow, (segment.flags & kSyn) != 0 ? FlowEnd::Closed : FlowEnd::Forgotten, packet.time);
+    flow = flows_.end();
+  }
+  if (flow == flows_.end()) flow = open(key, from_lower, segment, packet.time);
+  flow->last_seen = packet.time;
+  if (flow->sink == nullptr) return;
+
+  Frame frame = packet;
+  frame.direction = direction();
+  if (is_tcp) {
+    change_connection(*flow, packet.time, [&] { flow->tcp.accept(segment, frame, *flow->sink); });
+    if (held_bytes_ > kMaxHeldBytes) give_up_overdue(packet.time);
+  } else if (segment.missing > 0) {
+    frame.data = {};
+    frame.wire_length = segment.missing;
+    flow->sink->on_stream(StreamEvent::Cut, frame);
+  } else if (!segment.payload.empty()) {
+    frame.data = segment.payload;
+    flow->sink->on_stream(StreamEvent::Data, frame);
+  }
+}
+
+void FlowTable::finish(Nanos now) {
+  while (!flows_.empty()) remove(std::prev(flows_.end()), FlowEnd::Forgotten, now);
+}
+
+}  // namespace fieldtap::net

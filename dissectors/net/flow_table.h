@@ -1,0 +1,90 @@
+#pragma once
+
+#include <list>
+#include <memory>
+#include <set>
+#include <unordered_map>
+
+#include "dissectors/net/tcp_connection.h"
+
+namespace fieldtap::net {
+
+struct FlowInfo {
+  const LinkInfo* link = nullptr;
+  Medium medium = Medium::Tcp;
+  std::array<SocketAddress, 2> senders;  ///< by Direction
+  bool from_start = false;
+};
+
+enum class FlowEnd : std::uint8_t { Closed, Forgotten, Evicted };
+
+class FlowListener {
+ public:
+  virtual ~FlowListener() = default;
+  /// The sink is used until it is handed back through `close_flow`.
+  virtual StreamSink& open_flow(const FlowInfo& info) = 0;
+  virtual void close_flow(StreamSink& sink, FlowEnd end, Nanos now) = 0;
+};
+
+/// Sorts packets into TCP connections and UDP flows, by their whole addresses.
+class FlowTable {
+ public:
+  static constexpr std::size_t kMaxFlows = 16384;
+  static constexpr std::size_t kMaxHeldBytes = std::size_t{8} << 20;
+  static constexpr Nanos kIdleLimit = 3600 * kSecond;
+
+  explicit FlowTable(FlowListener& listener) : listener_(listener) {}
+
+  void accept(const Frame& packet);
+  void advance(Nanos now) {
+    if (!stalled_.empty() && stalled_.begin()->first < now) give_up_overdue(now);
+  }
+  void finish(Nanos now);
+
+ private:
+  /// The lower end comes first, so that both directions find the same flow.
+  struct Key {
+    std::array<std::uint64_t, 4> ips;
+    std::uint64_t ports_and_kind;
+    const LinkInfo* link;
+    bool operator==(const Key& other) const {
+      return ports_and_kind == other.ports_and_kind && ips[0] == other.ips[0] && ips[1] == other.ips[1] &&
+             ips[2] == other.ips[2] && ips[3] == other.ips[3] && link == other.link;
+    }
+  };
+  struct KeyHash {
+    std::size_t operator()(const Key& key) const;
+  };
+  struct Flow {
+    Key key;
+    std::uint64_t serial = 0;
+    bool lower_sends_forward = true;
+    Nanos last_seen = 0;
+    StreamSink* sink = nullptr;  ///< null once the connection has ended; the flow stays, to absorb its stragglers
+    TcpConnection tcp;
+  };
+  using Flows = std::list<Flow>;
+  struct EarlierStall {
+    bool operator()(const std::pair<Nanos, Flow*>& a, const std::pair<Nanos, Flow*>& b) const {
+      return a.first != b.first ? a.first < b.first : a.second->serial < b.second->serial;
+    }
+  };
+
+  static Key key_of(const Segment& segment, const LinkInfo* link, bool& from_lower);
+  Flows::iterator find(const Key& key);
+  Flows::iterator open(const Key& key, bool from_lower, const Segment& segment, Nanos now);
+  void remove(Flows::iterator flow, FlowEnd end, Nanos now);
+  template <class Change>
+  void change_connection(Flow& flow, Nanos now, const Change& change);
+  void give_up_holes(Flow& flow, Nanos now);
+  void give_up_overdue(Nanos now);
+
+  FlowListener& listener_;
+  Flows flows_;  ///< the most recently used first
+  std::unordered_map<Key, Flows::iterator, KeyHash> index_;
+  std::set<std::pair<Nanos, Flow*>, EarlierStall> stalled_;
+  std::size_t held_bytes_ = 0;
+  std::uint64_t opened_ = 0;
+};
+
+}  // namespace fieldtap::net

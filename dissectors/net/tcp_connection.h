@@ -1,0 +1,82 @@
+#pragma once
+
+#include "dissectors/net/packet.h"
+
+namespace fieldtap::net {
+
+enum class StreamEvent : std::uint8_t {
+  Data,            ///< the next bytes in order, or a datagram
+  Gap,             ///< Frame::wire_length bytes were not captured
+  Cut,             ///< the same, because the capture kept only the start of a packet
+  Retransmission,  ///< Frame::wire_length bytes came again
+  Reset,
+};
+
+class StreamSink {
+ public:
+  virtual ~StreamSink() = default;
+  /// The frame is the packet's, with the stream's direction, and its payload as data.
+  virtual void on_stream(StreamEvent event, const Frame& frame) = 0;
+};
+
+/// Puts both directions of a connection in order. A segment also waits for the data that it acknowledges, since taps
+/// with two receivers swap a request and its answer.
+class TcpConnection {
+ public:
+  static constexpr std::size_t kMaxHeldSegments = 64;
+  /// A hole that the receiver has acknowledged was lost by the capture, unless the capture only swapped packets.
+  static constexpr Nanos kSwapPatience = 20 * kMillisecond;
+  /// Any other hole may still be filled by a retransmission.
+  static constexpr Nanos kRetransmitPatience = 3 * kSecond;
+
+  /// `frame` has the segment's direction.
+  void accept(const Segment& segment, const Frame& frame, StreamSink& sink);
+  /// Stops waiting for holes: reports them, and delivers what is behind them.
+  void give_up_holes(const LinkInfo& link, StreamSink& sink);
+
+  /// When to call give_up_holes, or kNever.
+  Nanos deadline() const { return deadline_; }
+  std::size_t held_bytes() const { return held_bytes_; }
+  /// Reset, or finished by both sides.
+  bool ended() const { return reset_ || (sides_[0].finished && sides_[1].finished); }
+  /// Whether this segment belongs to a later connection on the same ports.
+  bool superseded_by(const Segment& segment, Direction direction) const;
+
+ private:
+  struct Piece {
+    std::uint32_t sequence, acknowledged;
+    std::uint32_t missing;
+    std::uint8_t flags;
+    std::uint64_t frame;
+    Nanos time;
+  };
+  struct Held {
+    Piece piece;
+    ByteVector payload;
+  };
+  struct Side {
+    std::uint32_t next = 0;
+    std::uint32_t initial = 0;
+    std::uint32_t acknowledged = 0;  ///< the furthest that the other side says it has received
+    bool started = false, synchronized = false, finished = false;
+    bool acknowledges_true = false;  ///< generated captures often carry meaningless acknowledge numbers
+    std::vector<Held> held;          ///< by sequence
+  };
+
+  void note_acknowledge(const Piece& piece, std::size_t side);
+  bool waits_for_other(const Piece& piece, std::size_t side) const;
+  bool lost_by_capture(std::size_t side) const;
+  void deliver(const Piece& piece, Bytes payload, std::size_t side, const LinkInfo& link, StreamSink& sink);
+  void hold(const Piece& piece, Bytes payload, std::size_t side);
+  void deliver_held(const LinkInfo& link, StreamSink& sink);
+  void skip_to(std::uint32_t sequence, std::size_t side, const Piece& witness, const LinkInfo& link, StreamSink& sink);
+  void update_deadline(Nanos now);
+
+  std::array<Side, 2> sides_;
+  Piece last_{};
+  Nanos deadline_ = kNever;
+  std::size_t held_bytes_ = 0;
+  bool reset_ = false;
+};
+
+}  // namespace fieldtap::net

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "capture/socket_address.h"
+#include "dissectors/pipeline/context.h"
+
+namespace fieldtap::pipeline {
+
+/// A dissector at work on a channel, and its host.
+class Binding final : public DissectorHost, private Timer {
+ public:
+  /// `senders` are given on a network, by Direction.
+  Binding(Context& context, LinkState& link, const ChannelInfo& channel, std::span<const Candidate* const> candidates,
+          const std::array<SocketAddress, 2>* senders = nullptr);
+  ~Binding() override { link_.timers.cancel(*this); }
+  Binding(const Binding&) = delete;
+  Binding& operator=(const Binding&) = delete;
+
+  Dissector& dissector() { return *dissector_; }
+  const Protocol& protocol() const { return protocol_; }
+  /// Emits a finding of the transport, in the conversation that spoke last.
+  void report(const Frame& frame, const FindingDef& finding, std::string text);
+
+  const Conversation& conversation(const ConversationKey& key) override;
+  std::uint64_t emit(Record& record) override;
+  void preview(Record& record) override;
+
+ private:
+  void schedule(Nanos time) override;
+  void fire(Nanos now) override;
+  void add_addresses(Record& record) const;
+
+  Context& context_;
+  LinkState& link_;
+  const ChannelInfo& channel_;
+  const Protocol& protocol_;
+  const std::array<SocketAddress, 2>* senders_;
+  std::array<std::string, 2> sender_names_;
+  Direction server_direction_ = Direction::Backward;
+  Role server_role_ = Role::Plc;
+  const Conversation* latest_ = nullptr;
+  std::unique_ptr<Dissector> dissector_;
+};
+
+}  // namespace fieldtap::pipeline

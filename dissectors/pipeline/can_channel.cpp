@@ -1,0 +1,87 @@
+#include "dissectors/pipeline/can_channel.h"
+
+#include <algorithm>
+
+#include "dissectors/bare_link.h"
+
+namespace fieldtap::pipeline {
+
+CanChannel::CanChannel(Context& context, LinkState& link) : Channel(context, link, {link.totals.link, Medium::Can}) {
+  while (candidates_.pinned && !candidates_.list.empty()) {
+    const Protocol* protocol = candidates_.list[0]->entry.protocol;
+    const auto others = std::stable_partition(candidates_.list.begin(), candidates_.list.end(),
+                                              [&](const Candidate* pin) { return pin->entry.protocol == protocol; });
+    bindings_.push_back(std::make_unique<Binding>(context_, link_, info_, std::span(candidates_.list.begin(), others)));
+    candidates_.list.erase(candidates_.list.begin(), others);
+  }
+}
+
+bool CanChannel::wants_look_ahead(const Frame& frame) {
+  return !frame.can.extended && !frame.can.error && !seen_ids_[frame.can.id % seen_ids_.size()];
+}
+
+void CanChannel::decide() {
+  std::erase_if(window, [](const Frame& frame) { return frame.can.error; });
+  for (const Frame& frame : window) {
+    if (!frame.can.extended) seen_ids_[frame.can.id % seen_ids_.size()] = true;
+  }
+  for (const auto& binding : bindings_) binding->dissector().survey(window);
+  detect(window);
+}
+
+bool CanChannel::detect(std::span<const Frame> ahead) {
+  if (candidates_.list.empty()) return false;
+  unclaimed_since_probe_ = 0;
+  std::vector<Frame> evidence;
+  evidence.reserve(unclaimed_.size() + ahead.size());
+  for (const Unclaimed& kept : unclaimed_) {
+    evidence.push_back(kept.frame);
+    evidence.back().data = Bytes(kept.data).first(kept.frame.data.size());
+  }
+  evidence.insert(evidence.end(), ahead.begin(), ahead.end());
+  return std::erase_if(candidates_.list, [&](const Candidate* candidate) {
+           if (evidence_for(*candidate, info_, evidence) < kPlausible) return false;
+           bindings_.push_back(std::make_unique<Binding>(context_, link_, info_, std::span(&candidate, 1)));
+           bindings_.back()->dissector().survey(evidence);
+           return true;
+         }) > 0;
+}
+
+bool CanChannel::remember(const Frame& frame) {
+  if (candidates_.list.empty() || frame.can.extended || frame.data.size() > 8) return false;
+  if (unclaimed_.size() == kMaxUnclaimed) unclaimed_.erase(unclaimed_.begin(), unclaimed_.begin() + kMaxUnclaimed / 2);
+  unclaimed_.push_back({frame, {}});
+  std::copy(frame.data.begin(), frame.data.end(), unclaimed_.back().data.begin());
+  // Probing ever more rarely keeps the cost for each frame constant.
+  return ++unclaimed_since_probe_ > unclaimed_.size() / 3 && detect({});
+}
+
+bool CanChannel::offer(const Frame& frame) {
+  for (const auto& binding : bindings_) {
+    if (binding->dissector().feed(frame)) return true;
+  }
+  return false;
+}
+
+void CanChannel::deliver(Step step, const Frame& frame) {
+  if (step == Step::Data && !frame.can.error) {
+    if (offer(frame) || (remember(frame) && offer(frame))) return;
+    Record& record = context_.start(bare_conversation(bare::can()), bare::kFrame, frame);
+    bare::add_can_fields(frame, record);
+    context_.emit(record);
+  } else if (step == Step::Data) {
+    Record& record = context_.start(bare_conversation(bare::can()), kEvent, frame);
+    bare::flag_can_error(frame, record);
+    context_.emit(record);
+  } else if (step == Step::Status) {
+    Record& record = context_.start(bare_conversation(bare::can()), kEvent, frame);
+    if (bare::flag_notice(frame, record)) context_.emit(record);
+    if (frame.notice != Notice::Gap) return;
+    for (const auto& binding : bindings_) binding->dissector().gap(Direction::Shared, frame.time);
+  } else {
+    for (const auto& binding : bindings_) binding->dissector().finish(Dissector::Ending::CaptureEnded, frame.time);
+    bindings_.clear();
+  }
+}
+
+}  // namespace fieldtap::pipeline

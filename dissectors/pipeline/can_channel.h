@@ -1,0 +1,41 @@
+#pragma once
+
+#include <bitset>
+
+#include "dissectors/pipeline/binding.h"
+#include "dissectors/pipeline/channel.h"
+
+namespace fieldtap::pipeline {
+
+/// Several protocols share a bus, and a device may join it at any time: so each new id opens a look-ahead window, and
+/// the frames that nobody claims are kept as evidence for later.
+class CanChannel final : public Channel {
+ public:
+  static constexpr std::size_t kLookAheadFrames = 4096;
+  static constexpr std::size_t kMaxUnclaimed = 1024;
+
+  CanChannel(Context& context, LinkState& link);
+
+  bool wants_look_ahead(const Frame& frame) override;
+  bool has_seen_enough() override { return window.size() >= kLookAheadFrames; }
+  void decide() override;
+  void deliver(Step step, const Frame& frame) override;
+
+ private:
+  struct Unclaimed {
+    Frame frame;
+    std::array<std::uint8_t, 8> data;
+  };
+
+  bool offer(const Frame& frame);
+  /// Whether the frame has tipped the evidence for another protocol.
+  bool remember(const Frame& frame);
+  bool detect(std::span<const Frame> ahead);
+
+  std::vector<std::unique_ptr<Binding>> bindings_;
+  std::bitset<2048> seen_ids_;
+  std::vector<Unclaimed> unclaimed_;
+  std::size_t unclaimed_since_probe_ = 0;
+};
+
+}  // namespace fieldtap::pipeline

@@ -1,0 +1,88 @@
+#include "dissectors/pipeline/flow_channel.h"
+
+#include <fmt/core.h>
+
+#include "dissectors/common_findings.h"
+
+namespace fieldtap::pipeline {
+
+FlowChannel::FlowChannel(Context& context, LinkState& link, const net::FlowInfo& flow)
+    : Channel(context, link, {flow.link, flow.medium, {flow.senders[0].port, flow.senders[1].port}, flow.from_start}),
+      senders_(flow.senders) {}
+
+bool FlowChannel::wants_look_ahead(const Frame& /*frame*/) {
+  return !binding_ && !candidates_.list.empty() && segments_++ >= next_look_;
+}
+
+bool FlowChannel::has_seen_enough() {
+  return window.size() >= kLookAheadSegments || best_of(candidates_, info_, window).evidence >= kCertain;
+}
+
+void FlowChannel::decide() {
+  const Verdict verdict = best_of(candidates_, info_, window);
+  // Without look-ahead there is no second chance, so a pinned protocol is believed.
+  const bool believed = candidates_.forced || (candidates_.pinned && !context_.settings.look_ahead);
+  if (!believed && verdict.evidence < kPlausible) {
+    if (window.size() >= kLookAheadSegments) next_look_ = 4 * segments_;
+    return;
+  }
+  if (next_look_ > 0) info_.from_start = false;
+  bind(verdict.candidate);
+  if (context_.settings.look_ahead) binding_->dissector().survey(window);
+}
+
+void FlowChannel::bind(const Candidate* candidate) {
+  binding_ = std::make_unique<Binding>(context_, link_, info_, std::span(&candidate, 1), &senders_);
+  candidates_ = {};
+}
+
+void FlowChannel::report_refusal(const Frame& frame) {
+  if (!info_.from_start || segments_ > 0 || frame.direction != Direction::Backward) return;
+  for (const Candidate* candidate : candidates_.list) {
+    if (serving_direction(*candidate, info_) != Direction::Backward) continue;
+    bind(candidate);
+    binding_->report(frame, kTcpReset, fmt::format("{} refused the connection", senders_[1].str()));
+    return;
+  }
+}
+
+void FlowChannel::report_loss(Step step, const Frame& frame) {
+  if (step == Step::Gap) {
+    binding_->report(frame, kCaptureGap, fmt::format("{} bytes of the stream were not captured", frame.wire_length));
+  } else {
+    binding_->report(frame, kCaptureTruncated,
+                     fmt::format("the last {} bytes of the packet were not captured", frame.wire_length));
+  }
+  binding_->dissector().gap(frame.direction, frame.time);
+}
+
+void FlowChannel::deliver(Step step, const Frame& frame) {
+  if (!binding_) {
+    if (step == Step::Reset) report_refusal(frame);
+    return;
+  }
+  switch (step) {
+    case Step::Data:
+      ++link_.packets_decoded;
+      binding_->dissector().feed(frame);
+      break;
+    case Step::Gap:
+    case Step::Cut: report_loss(step, frame); break;
+    case Step::Retransmission:
+      binding_->report(frame, kTcpRetransmission, fmt::format("{} bytes came again", frame.wire_length));
+      break;
+    case Step::Reset:
+      binding_->report(frame, kTcpReset,
+                       fmt::format("reset by {}", senders_[static_cast<std::size_t>(frame.direction)].str()));
+      break;
+    case Step::Evicted:
+      binding_->report(frame, kCaptureLimit,
+                       fmt::format("over {} connections at once; this one is forgotten", net::FlowTable::kMaxFlows));
+      [[fallthrough]];
+    case Step::Forgotten: binding_->dissector().finish(Dissector::Ending::CaptureEnded, frame.time); break;
+    case Step::Closed: binding_->dissector().finish(Dissector::Ending::ConnectionClosed, frame.time); break;
+    case Step::Status: break;
+  }
+}
+
+}  // namespace fieldtap::pipeline

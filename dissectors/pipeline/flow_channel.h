@@ -1,0 +1,32 @@
+#pragma once
+
+#include "dissectors/net/flow_table.h"
+#include "dissectors/pipeline/binding.h"
+#include "dissectors/pipeline/channel.h"
+
+namespace fieldtap::pipeline {
+
+/// A TCP connection or UDP flow. One that looks foreign is looked at again ever more rarely.
+class FlowChannel : public Channel {
+ public:
+  static constexpr std::size_t kLookAheadSegments = 8;
+
+  FlowChannel(Context& context, LinkState& link, const net::FlowInfo& flow);
+
+  bool wants_look_ahead(const Frame& frame) override;
+  bool has_seen_enough() override;
+  void decide() override;
+  void deliver(Step step, const Frame& frame) override;
+
+ private:
+  void bind(const Candidate* candidate);
+  void report_refusal(const Frame& frame);
+  void report_loss(Step step, const Frame& frame);
+
+  std::array<SocketAddress, 2> senders_;
+  std::unique_ptr<Binding> binding_;
+  std::uint64_t segments_ = 0;
+  std::uint64_t next_look_ = 0;
+};
+
+}  // namespace fieldtap::pipeline

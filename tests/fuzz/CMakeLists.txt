@@ -1,0 +1,16 @@
+# All targets share one program, which FIELDTAP_FUZZ_TARGET points at one of them.
+add_library(fieldtap_fuzz_targets OBJECT)
+fieldtap_sources(fieldtap_fuzz_targets ${CMAKE_CURRENT_SOURCE_DIR}/targets)
+target_sources(fieldtap_fuzz_targets PRIVATE fuzz_target.cpp)
+target_link_libraries(fieldtap_fuzz_targets PUBLIC fieldtap::replay fieldtap_test_support)
+
+add_executable(test_fuzz_corpus replay_corpus.cpp)
+target_link_libraries(test_fuzz_corpus PRIVATE fieldtap_fuzz_targets GTest::gtest_main)
+add_test(NAME test_fuzz_corpus COMMAND test_fuzz_corpus WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+set_tests_properties(test_fuzz_corpus PROPERTIES LABELS unit TIMEOUT 300)
+
+if(FIELDTAP_FUZZ)
+  add_executable(fuzz libfuzzer_entry.cpp)
+  target_link_libraries(fuzz PRIVATE fieldtap_fuzz_targets)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+endif()
