@@ -1,0 +1,16 @@
+// The HD44780's character ROM A00. Each of the 256 codes has a character of its own, so text survives a round trip.
+// The user glyphs 0..15 are written ⓪..⑮, and the codes that the ROM leaves empty as control pictures and Braille.
+#pragma once
+
+#include "capture/text_buffer.h"
+
+namespace fieldtap::lcd {
+
+void append_text(Bytes codes, TextBuffer& out);
+std::string to_text(Bytes codes);
+
+/// The reverse. It also takes ASCII's control characters, `\` and `~` as their own codes, and look-alikes such as ß
+/// for β. Throws Error, naming the character, if the display has none like it.
+ByteVector to_codes(std::string_view text);
+
+}  // namespace fieldtap::lcd
