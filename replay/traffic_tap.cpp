@@ -1,0 +1,86 @@
+#include "replay/traffic_tap.h"
+
+#include <algorithm>
+
+#include "capture/link_types.h"
+#include "dissectors/net/packet_builder.h"
+
+namespace fieldtap {
+
+LinkInfo tap_link(Medium medium, std::string name, std::uint32_t bitrate) {
+  const int type = is_network(medium) ? kLinkEthernet : medium == Medium::Can ? kLinkSocketCan : kLinkRtacSerial;
+  return {std::move(name), type, bitrate};
+}
+
+void FrameFan::on_frame(const Frame& frame) {
+  Frame numbered = frame;
+  const bool own_notice = frame.kind == FrameKind::Status && frame.notice != Notice::BusState;
+  numbered.no = own_notice ? 0 : ++count_;
+  for (FrameSink* sink : sinks_) sink->on_frame(numbered);
+}
+
+void FrameStore::on_frame(const Frame& frame) {
+  frames_.push_back(frame);
+  frames_.back().data = contents_.emplace_back(frame.data.begin(), frame.data.end());
+}
+
+ConnectionAddresses ConnectionAddresses::made_up(PeerId peer, std::uint16_t port, unsigned client_no,
+                                                 unsigned server_no) {
+  constexpr unsigned kFirstClientPort = 49152, kClientPorts = 16384, kHosts = 100;
+  const auto host = [](unsigned first, unsigned no) { return static_cast<std::uint8_t>(first + no % kHosts); };
+  return {{{192, 0, 2, host(110, client_no)}, static_cast<std::uint16_t>(kFirstClientPort + peer % kClientPorts)},
+          {{192, 0, 2, host(10, server_no)}, port}};
+}
+
+void TrafficTap::open(PeerId peer, const ConnectionAddresses& addresses, Nanos now) {
+  if (!is_network(medium_)) return;
+  // A new connection between the same two ports must not look like a repeat of the old one.
+  const std::uint32_t first_sequence = peer * 0x9E3779B1U;
+  Connection& connection = connections_[peer] = {addresses, {first_sequence, ~first_sequence}};
+  if (medium_ != Medium::Tcp) return;
+  record_packet(connection, Direction::Forward, {}, net::kSyn, now);
+  record_packet(connection, Direction::Backward, {}, net::kSyn | net::kAck, now);
+  record_packet(connection, Direction::Forward, {}, net::kAck, now);
+}
+
+void TrafficTap::close(PeerId peer, Direction closer, Nanos now) {
+  const auto found = connections_.find(peer);
+  if (found == connections_.end()) return;
+  if (medium_ == Medium::Tcp) {
+    record_packet(found->second, closer, {}, net::kFin | net::kAck, now);
+    record_packet(found->second, reverse(closer), {}, net::kFin | net::kAck, now);
+    record_packet(found->second, closer, {}, net::kAck, now);
+  }
+  connections_.erase(found);
+}
+
+void TrafficTap::record(Direction direction, const Chunk& chunk, Nanos now) {
+  if (!is_network(medium_)) {
+    Frame frame{0, now, &link_, chunk.data, chunk.can};
+    frame.kind = medium_ == Medium::Can ? FrameKind::Can : FrameKind::Serial;
+    if (medium_ == Medium::Serial) frame.direction = direction;
+    sink_.on_frame(frame);
+    return;
+  }
+  const auto found = connections_.find(chunk.peer);
+  if (found == connections_.end()) return;
+  for (Bytes rest = chunk.data; !rest.empty();) {
+    const std::size_t size = std::min(rest.size(), net::kMaxBuiltPayload);
+    record_packet(found->second, direction, rest.first(size), net::kAck | net::kPsh, now);
+    rest = rest.subspan(size);
+  }
+}
+
+void TrafficTap::record_packet(Connection& connection, Direction direction, Bytes payload, std::uint8_t flags,
+                               Nanos now) {
+  const bool forward = direction == Direction::Forward;
+  const auto& [client, server] = connection.addresses;
+  std::uint32_t& sequence = connection.next_sequence[forward ? 0 : 1];
+  const std::uint32_t acknowledged = (flags & net::kAck) != 0 ? connection.next_sequence[forward ? 1 : 0] : 0;
+  const ByteVector packet = net::build_packet(medium_, forward ? client : server, forward ? server : client, payload,
+                                              flags, sequence, acknowledged);
+  sequence += static_cast<std::uint32_t>(payload.size()) + ((flags & (net::kSyn | net::kFin)) != 0 ? 1 : 0);
+  sink_.on_frame({0, now, &link_, packet});
+}
+
+}  // namespace fieldtap
