@@ -61,6 +61,8 @@ struct Protocol {
 
   /// A protocol whose records ride in this one's conversations, made by this one's dissector.
   const Protocol* rider = nullptr;
+  /// The role of the device that a conversation's label names.
+  Role device_role = Role::Hmi;
 };
 
 }  // namespace fieldtap

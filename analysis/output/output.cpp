@@ -34,6 +34,14 @@ void Output::flush() {
   }
 }
 
+void Output::flush_last() {
+  try {
+    flush();
+  } catch (const OutputClosed&) {
+    // The reader has seen all that it wanted.
+  }
+}
+
 bool Output::is_terminal() const { return ::isatty(descriptor_) == 1; }
 
 bool Output::wants_colour() const {

@@ -22,6 +22,8 @@ class Output {
   }
   /// Throws OutputClosed, or Error.
   void flush();
+  /// For a command whose exit status is a verdict, which a closed pipe must not change. Throws Error.
+  void flush_last();
 
   bool is_terminal() const;
   /// On a terminal, unless NO_COLOR is set or the terminal is dumb.

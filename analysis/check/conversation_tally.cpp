@@ -1,0 +1,34 @@
+#include "analysis/check/conversation_tally.h"
+
+namespace fieldtap {
+
+void PollTimer::add(const Record& request) {
+  constexpr std::uint64_t kMix = 0x9E3779B97F4A7C15U;
+  // Long enough for a cycle of a thousand requests; then a request that never came again gives up its slot.
+  constexpr std::uint32_t kPatience = 256;
+
+  // The type's name, not its address, so that the sample is the same in every run.
+  const std::string_view type = request.type->name;
+  std::uint64_t hash = (type.size() << 16 | bytes_of(type)[type.size() / 2] << 8 | bytes_of(type).back()) * kMix;
+  for (const Field& field : request.fields()) {
+    if ((field.traits & kKey) != 0 && field.def->type == FieldType::Integer) {
+      hash = (hash ^ hash >> 32 ^ static_cast<std::uint64_t>(field.integer)) * kMix;
+    }
+  }
+  Slot& slot = slots_[hash >> (64 - kSlotBits)];
+  const auto identity = static_cast<std::uint32_t>(hash >> 24);
+  if (slot.time != kNever && slot.identity == identity) {
+    intervals_.add(request.time - slot.time);
+  } else if (slot.time != kNever && ++slot.misses < kPatience) {
+    return;
+  }
+  slot = {identity, 0, request.time};
+}
+
+std::optional<Nanos> PollTimer::period() const {
+  constexpr std::uint64_t kFewestIntervals = 2;
+  const Spread spread = intervals_.spread();
+  return spread.count >= kFewestIntervals ? std::optional(spread.p50) : std::nullopt;
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "analysis/check/histogram.h"
+
+namespace fieldtap {
+
+/// Times how long it takes for the same request to come again. A sample of the requests is enough for a median.
+class PollTimer {
+ public:
+  void add(const Record& request);
+  std::optional<Nanos> period() const;
+
+ private:
+  struct Slot {
+    std::uint32_t identity = 0;
+    std::uint32_t misses = 0;
+    Nanos time = kNever;
+  };
+  static constexpr int kSlotBits = 3;
+
+  std::array<Slot, 1U << kSlotBits> slots_;
+  DurationHistogram intervals_;
+};
+
+/// The running figures of one conversation.
+struct ConversationTally {
+  ConversationReport counts;
+  std::uint64_t answers = 0;
+  std::array<Nanos, 3> last_heard{};  ///< by Role; an answer inside the asker's own record counts for the answerer
+  std::array<bool, 3> heard{};
+  DurationHistogram latency;
+  PollTimer polls;
+
+  void add_message(const Record& record) {
+    ++counts.messages;
+    counts.from_plc += record.from == Role::Plc;
+    counts.from_hmi += record.from == Role::Hmi;
+    hear(record.from, record.time);
+    if (record.latency != Record::kNoLatency) {
+      latency.add(record.latency);
+      if (record.request == 0) hear(opposite(record.from), record.end_time);
+    }
+    answers += record.request != 0 || record.latency != Record::kNoLatency;
+    if (!record.asks) return;
+    ++counts.requests;
+    if (!record.repeat && (record.traits & (kKeepAlive | kWrites)) == 0 && record.link().timed) polls.add(record);
+  }
+
+  void hear(Role role, Nanos time) {
+    heard[static_cast<std::size_t>(role)] = true;
+    last_heard[static_cast<std::size_t>(role)] = time;
+  }
+};
+
+}  // namespace fieldtap

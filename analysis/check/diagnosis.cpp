@@ -1,0 +1,77 @@
+#include "analysis/check/diagnosis.h"
+
+#include <fmt/core.h>
+
+#include "analysis/output/notation.h"
+#include "dissectors/protocol.h"
+
+namespace fieldtap {
+namespace {
+
+std::string party_name(const Conversation& conversation, Role role) {
+  if (role == conversation.protocol->device_role && !conversation.label.empty()) {
+    return conversation.address < 0 ? "the " + conversation.label : conversation.label;
+  }
+  return role == Role::Plc ? "the PLC" : "the HMI";
+}
+
+std::string_view first_things_to_check(Medium medium, bool others_answer) {
+  if (medium == Medium::Tcp || medium == Medium::Udp) return "check its address, and the gateway to it if there is one";
+  if (medium == Medium::Can) {
+    return others_answer ? "others on this bus answer, so check its power, node id, bit rate and drop cable"
+                         : "check its power, node id, bit rate and wiring";
+  }
+  return others_answer ? "others on this line answer, so check its address, baud rate and wiring"
+                       : "check its address, baud rate and wiring";
+}
+
+std::string diagnose_silence(const FindingGroup& group, const ConversationTally& device, bool others_answer,
+                             Nanos origin) {
+  // One miss at the very end may be a lost message; more are a device that has gone.
+  constexpr std::uint64_t kFewestMisses = 2;
+  const Conversation& conversation = *group.conversation;
+  const ConversationReport& counts = device.counts;
+  const bool plc_is_quieter =
+      device.heard[0] != device.heard[1] ? !device.heard[0] : device.last_heard[0] < device.last_heard[1];
+  const Role quiet = plc_is_quieter ? Role::Plc : Role::Hmi;
+  const auto slot = static_cast<std::size_t>(quiet);
+  if (!device.heard[slot] && device.answers == 0) {
+    return fmt::format("{} never answered its {}; {}.", party_name(conversation, quiet),
+                       counted(std::max(group.count, counts.requests), "request"),
+                       first_things_to_check(conversation.medium, others_answer));
+  }
+  if (group.count >= kFewestMisses && device.heard[slot] && device.last_heard[slot] < group.first_time) {
+    return fmt::format("{} was last heard at {:.3f} s and never again; check its power and cable.",
+                       party_name(conversation, quiet),
+                       static_cast<double>(device.last_heard[slot] - origin) / kSecond);
+  }
+  return std::string(group.def->advice);
+}
+
+}  // namespace
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string diagnose(const FindingGroup& group, const ConversationTally& device, bool others_answer, Nanos origin) {
+  if (group.def->tally == Tally::Unanswered && group.severity != Severity::Note) {
+    return diagnose_silence(group, device, others_answer, origin);
+  }
+  return std::string(group.def->advice);
+}
+
+std::string Report::verdict() const {
+  const std::string scope = fmt::format("in {}", counted(messages, "message"));
+  if (frames == 0 && errors + warnings == 0) return "EMPTY: the capture holds no frames.";
+  if (messages == 0 && errors == 0)
+    return fmt::format("NOT DECODED: no known protocol in {}.", counted(frames, "frame"));
+  if (errors + warnings == 0) return fmt::format("OK: no errors or warnings {}.", scope);
+  const FindingGroup& worst = findings.front();
+  const std::string counts =
+      errors > 0 ? fmt::format("FAULTY: {} and {}", counted(errors, "error"), counted(warnings, "warning"))
+                 : fmt::format("SUSPECT: {}", counted(warnings, "warning"));
+  return fmt::format("{} {}. Worst: {} ({}).", counts, scope, worst.def->title, device_name(*worst.conversation));
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "analysis/check/conversation_tally.h"
+
+namespace fieldtap {
+
+/// The likely cause and next step for a group of findings, sharpened by what else its device did.
+/// `others_answer` is true if another device on the same link does.
+std::string diagnose(const FindingGroup& group, const ConversationTally& device, bool others_answer, Nanos origin);
+
+/// "1 error", "3 errors"
+std::string counted(std::uint64_t count, std::string_view noun);
+
+}  // namespace fieldtap

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "analysis/diff/trace.h"
+
+namespace fieldtap {
+
+struct FieldChange {
+  std::string name;
+  std::optional<std::string> a, b;  ///< none where that side lacks the field
+};
+
+/// With only `a` the message is missing from B, with only `b` it was added, and with both it changed.
+struct Difference {
+  const TraceMessage* a = nullptr;
+  const TraceMessage* b = nullptr;
+  std::vector<FieldChange> changes;
+
+  const TraceMessage& either() const { return a != nullptr ? *a : *b; }
+  std::string_view kind() const { return b == nullptr ? "missing" : a == nullptr ? "added" : "changed"; }
+};
+
+/// Points into the traces.
+struct DiffResult {
+  std::vector<Difference> differences;  ///< by conversation, and within one by time
+  std::uint64_t equal = 0, changed = 0, missing = 0, added = 0;
+  Nanos origin_a = 0, origin_b = 0;
+};
+
+/// Without a tolerance, latencies are not compared.
+DiffResult diff_traces(const Trace& a, const Trace& b, std::optional<Nanos> latency_tolerance = {});
+
+void append_diff_text(TextBuffer& out, const DiffResult& result, bool colour, std::size_t most_shown);
+void append_diff_json(TextBuffer& out, const DiffResult& result);
+
+}  // namespace fieldtap

@@ -1,0 +1,107 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/diff/diff.h"
+#include "analysis/output/json.h"
+#include "analysis/output/notation.h"
+#include "capture/text.h"
+#include "dissectors/protocol.h"
+
+namespace fieldtap {
+namespace {
+
+/// A long value is cut to the part where the two begin to differ.
+std::string excerpt(const std::optional<std::string>& value, const std::optional<std::string>& other) {
+  constexpr std::size_t kLongest = 100, kLeadIn = 16;
+  if (!value) return "(none)";
+  if (value->size() <= kLongest) return *value;
+  const std::string_view theirs = other ? std::string_view(*other) : "";
+  const auto same = static_cast<std::size_t>(
+      std::mismatch(value->begin(), value->end(), theirs.begin(), theirs.end()).first - value->begin());
+  const std::size_t from = same > kLeadIn ? same - kLeadIn : 0;
+  return (from > 0 ? "..." : "") + value->substr(from, kLongest) + (from + kLongest < value->size() ? "..." : "");
+}
+
+void append_difference(TextBuffer& out, const Difference& difference, const DiffResult& result,
+                       const Palette& palette) {
+  constexpr std::size_t kPlaceWidth = 22;
+  const TraceMessage& message = difference.either();
+  out << "  " << (difference.b == nullptr ? palette.error : difference.a == nullptr ? palette.good : palette.warning);
+  append_padded(out, difference.kind(), 9);
+  out << palette.plain;
+  const auto place = [](char side, const TraceMessage* of, Nanos origin) {
+    return of == nullptr
+               ? ""
+               : fmt::format("{} #{} at {:.3f} s", side, of->no, static_cast<double>(of->time - origin) / kSecond);
+  };
+  append_padded(out, place('A', difference.a, result.origin_a), kPlaceWidth);
+  append_padded(out << ' ', place('B', difference.b, result.origin_b), kPlaceWidth);
+  out << ' ' << name_of(message.from) << ' ' << message.type->name;
+  out << (message.summary.empty() ? "" : "  ") << printable(message.summary) << '\n';
+  for (const FieldChange& change : difference.changes) {
+    out << "             " << change.name << ": " << printable(excerpt(change.a, change.b)) << " → "
+        << printable(excerpt(change.b, change.a)) << '\n';
+  }
+}
+
+void write_side(JsonWriter& json, std::string_view key, const TraceMessage* message) {
+  if (message == nullptr) return;
+  json.key(key).open('{').key("no").count(message->no).key("time").seconds(message->time);
+  json.key("summary").text(message->summary).close('}');
+}
+
+}  // namespace
+
+void append_diff_text(TextBuffer& out, const DiffResult& result, bool colour, std::size_t most_shown) {
+  const Palette palette = Palette::of(colour);
+  if (result.differences.empty()) {
+    out << palette.good << "EQUAL: " << result.equal << " messages match." << palette.plain << '\n';
+    return;
+  }
+  out << palette.error << "DIFFERENT: " << result.changed << " changed, " << result.missing << " missing from B, "
+      << result.added << " added in B; " << result.equal << " match." << palette.plain << '\n';
+  std::string heading;
+  for (std::size_t i = 0; i < std::min(most_shown, result.differences.size()); ++i) {
+    const Difference& difference = result.differences[i];
+    if (std::string device = device_name(*difference.either().conversation); device != heading) {
+      heading = std::move(device);
+      out << '\n' << palette.bold << printable(heading) << palette.plain << '\n';
+    }
+    append_difference(out, difference, result, palette);
+  }
+  if (result.differences.size() > most_shown) {
+    out << "\n... and " << result.differences.size() - most_shown << " more; --all lists them\n";
+  }
+}
+
+void append_diff_json(TextBuffer& out, const DiffResult& result) {
+  JsonWriter json(out);
+  json.open('{').key("equal").value(result.differences.empty()).key("matching").count(result.equal);
+  json.key("changed").count(result.changed).key("missing").count(result.missing).key("added").count(result.added);
+  json.key("differences").open('[');
+  for (const Difference& difference : result.differences) {
+    const TraceMessage& message = difference.either();
+    json.open('{').key("kind").text(difference.kind()).key("proto").text(message.conversation->protocol->name);
+    json.key("device")
+        .text(message.conversation->label)
+        .key("from")
+        .text(name_of(message.from))
+        .key("type")
+        .text(message.type->name);
+    write_side(json, "a", difference.a);
+    write_side(json, "b", difference.b);
+    json.key("fields").open('[');
+    for (const FieldChange& change : difference.changes) {
+      json.open('{').key("name").text(change.name);
+      if (change.a) json.key("a").text(*change.a);
+      if (change.b) json.key("b").text(*change.b);
+      json.close('}');
+    }
+    json.close(']').close('}');
+  }
+  json.close(']').close('}');
+  out << '\n';
+}
+
+}  // namespace fieldtap

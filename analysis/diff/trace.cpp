@@ -1,0 +1,108 @@
+#include "analysis/diff/trace.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "dissectors/registry.h"
+#include "dissectors/value.h"
+
+namespace fieldtap {
+namespace {
+
+constexpr std::string_view kFindingField = "finding";
+
+/// Each name alone, and after its protocol's.
+template <class Descriptors>
+void add_spellings(std::vector<std::string>& names, Descriptors Protocol::*descriptors) {
+  for (const Protocol* protocol : all_protocols()) {
+    for (const auto* descriptor : protocol->*descriptors) {
+      names.emplace_back(descriptor->name);
+      names.push_back(fmt::format("{}.{}", protocol->name, descriptor->name));
+    }
+  }
+}
+
+bool lists_name(const std::vector<std::string>& words, const Record& record, std::string_view name) {
+  const std::string_view proto = record.protocol->name;
+  return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+    return word == name ||
+           (word.size() == proto.size() + 1 + name.size() && word.starts_with(proto) && word.ends_with(name));
+  });
+}
+
+bool share_bytes(const Field& a, const Field& b) {
+  return a.length > 0 && b.length > 0 && a.offset < b.offset + b.length && b.offset < a.offset + a.length;
+}
+
+}  // namespace
+
+Trace::Trace(std::vector<std::string> ignored) {
+  // Fields come first, so a word that is both, such as "screen", means the field.
+  std::vector<std::string> known = {std::string(kFindingField)};
+  add_spellings(known, &Protocol::fields);
+  const auto field_count = static_cast<std::ptrdiff_t>(known.size());
+  add_spellings(known, &Protocol::types);
+  for (std::string& word : ignored) {
+    const auto found = std::find(known.begin(), known.end(), word);
+    if (found == known.end()) {
+      const std::string near = nearest(word, known);
+      throw Error(fmt::format("--ignore {}: no such field or type; {}", word,
+                              near.empty() ? "fieldtap fields lists them" : "did you mean '" + near + "'?"));
+    }
+    (found - known.begin() < field_count ? ignored_fields_ : ignored_types_).push_back(std::move(word));
+  }
+}
+
+bool Trace::compares(const Record& record, const Field& field) const {
+  const bool is_key = (field.traits & kKey) != 0;
+  if ((field.traits & kLive) != 0 || ((field.traits & kDerived) != 0 && !is_key)) return false;
+  // Ignoring a derived field, such as the number that some bytes make, must ignore those bytes too.
+  return std::none_of(record.fields().begin(), record.fields().end(), [&](const Field& other) {
+    const bool covers = &other == &field || (!is_key && (other.traits & kDerived) != 0 && share_bytes(field, other));
+    return covers && lists_name(ignored_fields_, record, other.def->name);
+  });
+}
+
+TraceMessage Trace::reduce(const Record& record) const {
+  TraceMessage message{record.no, record.time, record.latency, record.conversation, record.type, record.from};
+  std::string subject = fmt::format("{} {}\n", name_of(record.from), record.type->name);
+  for (const Field& field : record.fields()) {
+    if (!compares(record, field)) continue;
+    const std::string line = fmt::format("{}={}\n", field.def->name, to_text(value_of(field)));
+    message.fields += line;
+    if ((field.traits & kKey) != 0) subject += line;
+  }
+  std::vector<std::string> errors;
+  for (const Finding& finding : record.findings) {
+    if (finding.severity == Severity::Error) errors.emplace_back(finding.def->code);
+  }
+  if (!errors.empty() && !lists_name(ignored_fields_, record, kFindingField)) {
+    message.fields += fmt::format("{}={}\n", kFindingField, join(errors, ","));
+  }
+  message.subject = std::hash<std::string>()(subject);
+  message.content = std::hash<std::string>()(subject + message.fields);
+  message.summary = record.summary();
+  return message;
+}
+
+void Trace::on_record(const Record& record) {
+  if (!record.is_message() || record.repeat || lists_name(ignored_types_, record, record.type->name)) return;
+  const auto [place, is_new] = places_.try_emplace(record.conversation->id, conversations_.size());
+  if (is_new) conversations_.push_back({record.conversation});
+  TraceConversation& conversation = conversations_[place->second];
+  TraceMessage message = reduce(record);
+  if ((record.traits & kKeepAlive) != 0) {
+    const std::uint64_t content = message.content;
+    size_ += conversation.keep_alives.try_emplace(content, std::move(message)).second;
+  } else {
+    conversation.messages[static_cast<std::size_t>(record.from)].push_back(std::move(message));
+    ++size_;
+  }
+  if (size_ > kMaxMessages) {
+    throw Error(fmt::format("diff compares up to {} messages a side; narrow it with --filter", kMaxMessages));
+  }
+}
+
+}  // namespace fieldtap

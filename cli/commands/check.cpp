@@ -1,0 +1,61 @@
+#include "analysis/check/report_formats.h"
+#include "analysis/filter/filtered_sink.h"
+#include "analysis/output/output.h"
+#include "capture/text.h"
+#include "cli/input.h"
+#include "cli/settings.h"
+
+namespace fieldtap::cli {
+namespace {
+
+void print_report(const Report& report, const Arguments& arguments, Severity fail_on) {
+  const std::string format = arguments.text("--format");
+  Output output;
+  if (format == "json") {
+    append_report_json(output.buffer(), report, fail_on);
+  } else if (format == "junit") {
+    output.buffer() << report_as_junit(report, "fieldtap check " + join(arguments.all("INPUT"), " "), fail_on);
+  } else {
+    append_report_text(output.buffer(), report, output.wants_colour(), arguments.has("--all"));
+  }
+  output.flush_last();
+}
+
+int run_check(const Arguments& arguments) {
+  const Profile profile = profile_from(arguments);
+  const std::uint32_t bitrate =
+      arguments.has("--bitrate") ? parse_bitrate(arguments.text("--bitrate")) : profile.bitrate;
+  const Severity fail_on = arguments.text("--fail-on") == "warning" ? Severity::Warning : Severity::Error;
+  Checker checker;
+  FilteredSink filtered(Filter(arguments.text("--filter")), checker);
+  Input input(arguments.all("INPUT"), arguments, profile.settings);
+  input.show_progress = true;
+  Decoder decoder(profile.settings, arguments.has("--filter") ? static_cast<RecordSink&>(filtered) : checker);
+  input.decode(decoder);
+
+  const Report report = checker.report(decoder.totals(), bitrate);
+  print_report(report, arguments, fail_on);
+  return report.fails(fail_on) ? kExitTrafficAtFault : kExitFine;
+}
+
+}  // namespace
+
+Command check_command() {
+  Command command{"check", "say what is wrong with a link, why, and how it performs", {}, {}, run_check};
+  command.examples = {{"check machine.pcapng", "the verdict, the faults with their likely causes, and the statistics"},
+                      {"check can:can0 --duration 60 --bitrate 500k", "a minute of a live bus, with its load"},
+                      {"check run.pcapng --format junit --fail-on warning", "as a test in CI"}};
+  return command.with(input_parameters())
+      .with({{"--format", "FORMAT", "text unless told", Parameter::Optional, {"text", "json", "junit"}},
+             {"--fail-on",
+              "SEVERITY",
+              "the least finding that gives exit status 1; error unless told",
+              Parameter::Optional,
+              {"error", "warning"}},
+             {"--bitrate", "RATE", "such as 500k or 9600, for the bus load, where the capture does not tell it"},
+             {"--filter", "EXPR", "judge only the records that match"},
+             {"--all", "", "list every finding and conversation, beyond one screen"}})
+      .with(protocol_parameters());
+}
+
+}  // namespace fieldtap::cli

@@ -1,0 +1,46 @@
+#include "analysis/extractor.h"
+#include "analysis/filter/filtered_sink.h"
+#include "analysis/output/notation.h"
+#include "analysis/output/output.h"
+#include "capture/text.h"
+#include "cli/input.h"
+#include "cli/settings.h"
+
+namespace fieldtap::cli {
+namespace {
+
+int run_extract(const Arguments& arguments) {
+  const DecodeSettings settings = profile_from(arguments).settings;
+  const Filter filter(arguments.text("--filter"));
+  Input input(arguments.all("INPUT"), arguments, settings);
+  Output output;
+  std::uint64_t saved = 0;
+  Extractor extractor(arguments.text("--output"), arguments.has("--overwrite") || arguments.has("--force"),
+                      [&](const std::string& path, std::size_t size, const Record& record) {
+                        ++saved;
+                        output.buffer() << printable(path) << "  " << size << " bytes, " << record.type->name << " of "
+                                        << printable(device_name(*record.conversation))
+                                        << (record.has_finding_of(Severity::Error) ? ", DAMAGED in transfer\n" : "\n");
+                        output.flush();
+                      });
+  FilteredSink filtered(filter, extractor);
+  Decoder decoder(settings, filtered);
+  input.decode(decoder);
+  if (saved == 0) output.buffer() << "No files, screenshots or SDO domains were found.\n";
+  output.flush();
+  return kExitFine;
+}
+
+}  // namespace
+
+Command extract_command() {
+  Command command{"extract", "save the files, firmware, screenshots and SDO domains of a capture", {}, {}, run_extract};
+  command.examples = {{"extract download.pcapng -o files", "each under its record's number; screenshots become PNG"}};
+  return command.with(input_parameters())
+      .with({{"-o,--output", "DIR", "the folder, which is made if need be", Parameter::Required},
+             {"--overwrite", "", "replace files that are in the folder already"},
+             {"--filter", "EXPR", "save only from the records that match"}})
+      .with(protocol_parameters());
+}
+
+}  // namespace fieldtap::cli

@@ -1,0 +1,70 @@
+#include "analysis/output/device_json.h"
+#include "analysis/output/device_text.h"
+#include "analysis/output/output.h"
+#include "cli/input.h"
+#include "cli/settings.h"
+#include "dissectors/device_set.h"
+
+namespace fieldtap::cli {
+namespace {
+
+struct DevicesUntil final : RecordSink {
+  explicit DevicesUntil(const NameMaps& maps) : devices(maps) {}
+
+  void on_record(const Record& record) override {
+    if (record.end_time <= until) devices.apply(record);
+  }
+
+  DeviceSet devices;
+  Nanos until = kNever;
+};
+
+void append_devices_json(TextBuffer& out, const DeviceSet& devices) {
+  JsonWriter json(out);
+  json.open('[');
+  for (const auto& [conversation, mirror] : devices.devices()) {
+    if (mirror) write_device(json, *conversation, mirror->view());
+  }
+  json.close(']');
+  out << '\n';
+}
+
+void append_devices_text(TextBuffer& out, const DeviceSet& devices) {
+  for (const auto& [conversation, mirror] : devices.devices()) {
+    if (!mirror) continue;
+    DeviceView view = mirror->view();
+    view.title += " on " + conversation->link->name + (conversation->server.empty() ? "" : ", " + conversation->server);
+    append_device_text(out << (out.size() > 0 ? "\n" : ""), view);
+  }
+  if (out.size() == 0) out << "No known device had spoken by then.\n";
+}
+
+int run_state(const Arguments& arguments) {
+  const DecodeSettings settings = profile_from(arguments).settings;
+  const std::optional<Nanos> at = arguments.duration("--at");
+  DevicesUntil mirrors(settings.maps);
+  Input input(arguments.all("INPUT"), arguments, settings);
+  input.show_progress = true;
+  input.on_origin = [&](Nanos origin) { mirrors.until = at ? origin + *at : kNever; };
+  Decoder decoder(settings, mirrors);
+  input.decode(decoder);
+
+  Output output;
+  (arguments.text("--format") == "json" ? append_devices_json : append_devices_text)(output.buffer(), mirrors.devices);
+  output.flush();
+  return kExitFine;
+}
+
+}  // namespace
+
+Command state_command() {
+  Command command{"state", "show what each device displayed and held at a moment", {}, {}, run_state};
+  command.examples = {{"state panel.pcapng --at 12.5", "the LCD, LEDs and keys as the operator saw them then"},
+                      {"state meter.pcapng --map registers.csv --format json", "the last value of every register"}};
+  return command.with(input_parameters())
+      .with({{"--at", "SECONDS", "that long after the first frame, as decode shows times; the end unless told"},
+             {"--format", "FORMAT", "text unless told", Parameter::Optional, {"text", "json"}}})
+      .with(protocol_parameters());
+}
+
+}  // namespace fieldtap::cli
