@@ -1,0 +1,26 @@
+#pragma once
+
+#include "capture/source.h"
+
+namespace fieldtap::files {
+
+/// Bytes that can be read once, from a file, a pipe, memory, or another stream.
+class ByteStream {
+ public:
+  virtual ~ByteStream() = default;
+
+  /// Waits for one byte, not for all that would fit. Returns 0 at the end.
+  virtual std::size_t read(std::span<std::uint8_t> into) = 0;
+  virtual std::optional<double> progress() const = 0;
+  /// Why the stream ended early; empty if it did not.
+  virtual std::string damage() const { return {}; }
+};
+
+/// A file, a pipe, or standard input for "-". Throws Error.
+std::unique_ptr<ByteStream> open_file_stream(const std::string& path, IdleHandler on_idle = {});
+std::unique_ptr<ByteStream> open_memory_stream(Bytes contents);
+
+/// How messages call the file at `path`.
+std::string input_name(const std::string& path);
+
+}  // namespace fieldtap::files

@@ -1,0 +1,61 @@
+#include "capture/files/file_source.h"
+
+#include <fmt/core.h>
+#include <pcap/pcap.h>
+
+#include "capture/files/link_layer.h"
+#include "capture/link_types.h"
+
+namespace fieldtap::files {
+
+bool FileSource::next(Frame& frame) {
+  if (ended_) return false;
+  frame = {};
+  if (read(frame)) {
+    latest_link_ = frame.link;
+    latest_time_ = frame.time;
+    return true;
+  }
+  ended_ = true;
+  const std::string damage = input_.damage();
+  return !damage.empty() && report(frame, Notice::Truncated, fmt::format("{}, after frame {}", damage, count_));
+}
+
+bool FileSource::report(Frame& frame, Notice notice, std::string_view text) {
+  if (latest_link_ == nullptr) latest_link_ = links_.all().empty() ? &links_.get("file", 0) : &links_.all().front();
+  notice_text_ = fmt::format("{}: {}", name_, text);
+  frame = {.time = latest_time_, .link = latest_link_};
+  make_notice(frame, notice, notice_text_);
+  return true;
+}
+
+bool FileSource::report_cut(Frame& frame, std::string_view what) {
+  ended_ = true;
+  const std::string damage = input_.damage();
+  return report(frame, Notice::Truncated,
+                fmt::format("it ends inside {}, after frame {}{}{}", what, count_, damage.empty() ? "" : "; ", damage));
+}
+
+void FileSource::finish_packet(Frame& frame, bool big_endian) {
+  const Bytes packet = frame.data;
+  frame.no = ++count_;
+  unwrap_packet(frame, big_endian);
+  if (frame.kind == FrameKind::Status) {
+    notice_text_ = fmt::format("{}: frame {}: {}", name_, count_, chars_of(frame.data));
+    frame.data = bytes_of(notice_text_);
+  } else if (frame.kind == FrameKind::Can && frame.link->link_type == kLinkCookedV2) {
+    // A capture of "any" mixes all buses, and only the interface index tells them apart.
+    if (frame.link->name == "any" || frame.link->name.starts_with("net"))
+      frame.link = &links_.can_channel(be32(packet, 4));
+  }
+}
+
+void FileSource::refuse_link_type(int link_type) const {
+  const char* description = pcap_datalink_val_to_description(link_type);
+  throw Error(
+      fmt::format("{}: its packets have link type {} ({}), which cannot be read; capture on Ethernet, "
+                  "CAN or a serial line",
+                  name_, link_type, description != nullptr ? description : "unknown"));
+}
+
+}  // namespace fieldtap::files

@@ -1,0 +1,116 @@
+#include "capture/files/file_writer.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "capture/text.h"
+
+namespace fieldtap {
+namespace files {
+namespace {
+
+int open_for_writing(const std::string& path, bool overwrite) {
+  constexpr mode_t kForEveryone = 0666;
+  const int descriptor =
+      path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                  : open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite ? O_TRUNC : O_EXCL), kForEveryone);
+  if (descriptor >= 0) return descriptor;
+  if (errno == EEXIST) throw Error(fmt::format("{}: it exists already; choose another name, or add --force", path));
+  throw Error(fmt::format("{}: cannot be created: {}; check its folder", path, std::strerror(errno)));
+}
+
+}  // namespace
+
+FileWriter::FileWriter(const std::string& path, bool overwrite)
+    : name_(path == "-" ? "standard output" : path), descriptor_(open_for_writing(path, overwrite)) {}
+
+FileWriter::~FileWriter() { close_quietly(); }
+
+void FileWriter::on_frame(const Frame& frame) {
+  constexpr std::size_t kFlushSize = std::size_t{64} << 10;
+  write(frame);
+  comment_.clear();
+  if (out_.size() >= kFlushSize) flush();
+}
+
+void FileWriter::comment_next(std::string_view text) {
+  if (!comment_.empty()) comment_ += '\n';
+  comment_ += text;
+}
+
+void FileWriter::flush() {
+  for (std::string_view rest = out_.view(); !rest.empty();) {
+    const ssize_t count = ::write(descriptor_, rest.data(), rest.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) {
+      // Nothing may follow the part that is missing.
+      const int code = errno;
+      if (descriptor_ >= 0) ::close(std::exchange(descriptor_, -1));
+      out_.clear();
+      fail(code);
+    }
+    flushed_ += static_cast<std::uint64_t>(count);
+    rest.remove_prefix(static_cast<std::size_t>(count));
+  }
+  out_.clear();
+}
+
+void FileWriter::close() {
+  if (descriptor_ < 0) return;
+  write_end();
+  flush();
+  if (::close(std::exchange(descriptor_, -1)) != 0) fail(errno);
+}
+
+void FileWriter::close_quietly() noexcept {
+  try {
+    close();
+  } catch (const std::exception&) {
+    // Whoever wants to know has called close.
+    return;
+  }
+}
+
+void FileWriter::fail(int code) const {
+  const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
+  throw Error(fmt::format("{}: cannot be written: {}; the first {} bytes are kept{}", name_, std::strerror(code),
+                          flushed_, full ? "; make room, or write to another disk" : ""));
+}
+
+std::vector<std::string> FileWriter::losses() const {
+  std::vector<std::string> sentences;
+  sentences.reserve(losses_.size());
+  for (const auto& [what, count] : losses_) {
+    sentences.push_back(fmt::format("{} cannot hold {} ({} lost); write .pcapng to keep them", name_, what, count));
+  }
+  return sentences;
+}
+
+void put_seconds(TextBuffer& out, Nanos time) {
+  constexpr Nanos kLeadingOne = 1'000'000;
+  out << time / kSecond;
+  // The one keeps the leading zeros, and then makes way for the point.
+  char* const point = out.reserve(7);
+  out.commit(std::to_chars(point, point + 7, kLeadingOne + time % kSecond / kMicrosecond).ptr);
+  *point = '.';
+}
+
+}  // namespace files
+
+std::unique_ptr<CaptureWriter> create_capture_file(const std::string& path, bool overwrite) {
+  if (path == "-" && isatty(STDOUT_FILENO) != 0) {
+    throw Error("standard output is a terminal, and pcapng is binary; name a file, or pipe it to a program");
+  }
+  const std::string lower = to_lower(path);
+  if (path == "-" || lower.ends_with(".pcapng")) return files::create_pcapng(path, overwrite);
+  if (lower.ends_with(".pcap")) return files::create_pcap(path, overwrite);
+  if (lower.ends_with(".log")) return files::create_text_log(path, overwrite);
+  if (lower.ends_with(".asc")) return files::create_asc(path, overwrite);
+  throw Error(
+      fmt::format("{}: its name tells no format that can be written; end it in .pcapng, .pcap, .log or .asc", path));
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+
+#include "capture/files/link_table.h"
+#include "capture/files/words.h"
+
+namespace fieldtap::files {
+
+enum class Line : std::uint8_t {
+  Frame,       ///< it gave a frame that has a number
+  Notice,      ///< it gave a notice that has none; the link and time may be left out
+  Skipped,     ///< a header, a comment, or a part of a frame
+  Unreadable,  ///< it is reported with its number
+};
+
+/// Reads the lines of one text format.
+class LineParser {
+ public:
+  explicit LineParser(LinkTable& links) : links_(links) {}
+  virtual ~LineParser() = default;
+
+  /// Shows the start of the file before it is parsed, for what a single line does not tell.
+  virtual void preview(std::string_view /*head*/) {}
+  /// `line` is trimmed and not empty; `frame` is empty.
+  virtual Line parse(std::string_view line, Frame& frame) = 0;
+  /// Whether a frame of several lines is unfinished.
+  virtual bool inside_frame() const { return false; }
+
+ protected:
+  /// Completes a CAN frame whose data is in `data_`, if there can be such a frame.
+  Line can_frame(Frame& frame) const;
+
+  LinkTable& links_;
+  ByteVector data_;
+};
+
+/// Reads an id in hex. As in all CAN tools, more than four digits mean an extended one.
+bool parse_can_id(std::string_view word, CanHeader& can);
+/// The same for candump, whose eight digits may also hold the flag of an error frame.
+bool parse_candump_id(std::string_view word, CanHeader& can);
+
+struct TextFormat {
+  /// Whether this trimmed line can only be of this format.
+  bool (*recognises)(std::string_view line);
+  std::unique_ptr<LineParser> (*create)(LinkTable& links);
+};
+
+template <class Parser>
+std::unique_ptr<LineParser> create_parser(LinkTable& links) {
+  return std::make_unique<Parser>(links);
+}
+
+/// For formats without a header: a line is of the format if its parser makes a frame of it.
+template <class Parser>
+bool parses_as_frame(std::string_view line) {
+  LinkTable links("");
+  Frame frame;
+  const Line result = Parser(links).parse(line, frame);
+  return result == Line::Frame || result == Line::Notice;
+}
+
+extern const TextFormat kTextLogFormat;
+
+}  // namespace fieldtap::files

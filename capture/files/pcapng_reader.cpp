@@ -1,0 +1,201 @@
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "capture/files/file_source.h"
+#include "capture/files/link_layer.h"
+#include "capture/files/pcapng_blocks.h"
+#include "capture/files/readers.h"
+#include "capture/files/remarks.h"
+
+namespace fieldtap::files {
+namespace {
+
+using pcapng::Fields;
+
+/// The time base of an interface.
+class TickClock {
+ public:
+  TickClock(Fields resolution, Fields offset) {
+    constexpr std::uint8_t kMicroseconds = 6, kPowerOfTwo = 0x80;
+    const std::uint8_t code = resolution.size() == 1 ? resolution.bytes[0] : kMicroseconds;
+    const int base = (code & kPowerOfTwo) != 0 ? 2 : 10;
+    for (int power = code & ~kPowerOfTwo; power > 0 && per_second_ >> 100 == 0; --power) per_second_ *= base;
+    if (kSecond % per_second_ == 0) tick_ = static_cast<Nanos>(kSecond / per_second_);
+    if (offset.size() == 8) offset_ = __int128_t{static_cast<std::int64_t>(offset.u64(0))} * kSecond;
+  }
+
+  Nanos time_of(__int128_t ticks) const {
+    return clamp_time(offset_ + (tick_ != 0 ? ticks * tick_ : ticks * kSecond / per_second_));
+  }
+
+ private:
+  __int128_t per_second_ = 1;
+  __int128_t offset_ = 0;
+  Nanos tick_ = 0;  ///< 0 unless a tick is a whole number of nanoseconds
+};
+
+class PcapngReader final : public FileSource {
+ public:
+  PcapngReader(InputBuffer input, const std::string& name) : FileSource(std::move(input), name), blocks_(input_) {
+    pcapng::Block block;
+    if (blocks_.next(block) != Result::Block) {
+      throw Error(fmt::format("{}: its pcapng header is damaged or cut off; copy it again, as a binary file", name_));
+    }
+    start_section(block.body);
+  }
+
+ private:
+  using Result = pcapng::BlockReader::Result;
+
+  struct Interface {
+    LinkInfo* link;
+    TickClock clock;
+    std::uint32_t snap_length;
+    std::uint64_t drops = 0;
+  };
+
+  bool read(Frame& frame) override {
+    for (pcapng::Block block;;) {
+      const std::uint64_t start = input_.offset();
+      switch (blocks_.next(block)) {
+        case Result::Block:
+          if (take(block, frame)) return true;
+          break;
+        case Result::Cut: return report_cut(frame, "a block");
+        case Result::Skipped:
+          return report(frame, Notice::Unreadable,
+                        fmt::format("bytes {} to {}, after frame {}, are damaged", start, input_.offset() - 1, count_));
+        case Result::End: require_readable_link(); return false;
+      }
+    }
+  }
+
+  /// True if the block gave a frame.
+  bool take(const pcapng::Block& block, Frame& frame) {
+    switch (block.type) {
+      case pcapng::kEnhancedPacket:
+      case pcapng::kObsoletePacket: return take_packet(block, frame) || report_bad_packet(frame);
+      case pcapng::kSimplePacket: return take_simple_packet(block.body, frame) || report_bad_packet(frame);
+      case pcapng::kStatistics: return take_statistics(block.body, frame);
+      case pcapng::kSectionHeader: start_section(block.body); return false;
+      case pcapng::kInterface: add_interface(block.body); return false;
+      // Wireshark lists these among the packets, so they use up a number.
+      case pcapng::kJournalEntry:
+      case pcapng::kCustom:
+      case pcapng::kCustomNoCopy: ++count_; return false;
+      default: return false;
+    }
+  }
+
+  void start_section(Fields body) {
+    if (body.size() < 8 || body.u16(4) != 1) {
+      throw Error(fmt::format("{}: it is not version 1 of pcapng; save it again with Wireshark", name_));
+    }
+    interfaces_.clear();
+  }
+
+  void add_interface(Fields body) {
+    constexpr std::size_t kOptionsAt = 8;
+    if (body.size() < kOptionsAt) {
+      throw Error(fmt::format("{}: the interface before byte {} is damaged; copy or record the file again", name_,
+                              input_.offset()));
+    }
+    const auto option = [&](pcapng::OptionCode code) { return body.option(kOptionsAt, code); };
+    std::string_view given_name = option(pcapng::kInterfaceName).text();
+    // Windows names its interfaces \Device\NPF_{…}, and people know them by their description.
+    const std::string_view description = option(pcapng::kInterfaceDescription).text();
+    if (given_name.starts_with("\\Device\\") && !description.empty()) given_name = description;
+
+    LinkInfo& link = unused_link(given_name, link_type_of_dlt(body.u16(0)));
+    link.timed = option(pcapng::kComment).text() != kUntimedRemark;
+    const Fields speed = option(pcapng::kInterfaceSpeed);
+    if (speed.size() == 8 && speed.u64(0) <= UINT32_MAX) link.bitrate = static_cast<std::uint32_t>(speed.u64(0));
+    interfaces_.push_back(
+        {&link, {option(pcapng::kInterfaceResolution), option(pcapng::kInterfaceTimeOffset)}, body.u32(4)});
+  }
+
+  /// A link goes on under its name in a later section, but two interfaces of one section are never the same link.
+  LinkInfo& unused_link(std::string_view given_name, int link_type) {
+    constexpr std::size_t kLongestName = 128;
+    std::string name(given_name.substr(0, kLongestName));
+    if (name.empty()) name = default_link_name(link_type, interfaces_.size());
+    for (;; name += fmt::format(".{}", interfaces_.size() + 1)) {
+      LinkInfo& link = links_.get(name, link_type);
+      const auto is_it = [&](const Interface& other) { return other.link == &link; };
+      if (std::none_of(interfaces_.begin(), interfaces_.end(), is_it)) return link;
+    }
+  }
+
+  bool take_packet(const pcapng::Block& block, Frame& frame) {
+    constexpr std::size_t kDataAt = 20;
+    const Fields& body = block.body;
+    if (body.size() < kDataAt) return false;
+    const std::uint32_t index = block.type == pcapng::kEnhancedPacket ? body.u32(0) : body.u16(0);
+    const std::uint32_t captured = body.u32(12);
+    if (index >= interfaces_.size() || captured > body.size() - kDataAt) return false;
+    frame.link = interfaces_[index].link;
+    frame.time = interfaces_[index].clock.time_of(body.ticks(4));
+    frame.data = body.bytes.subspan(kDataAt, captured);
+    frame.wire_length = body.u32(16);
+    finish_packet(frame, body.big_endian);
+    return true;
+  }
+
+  bool take_simple_packet(Fields body, Frame& frame) {
+    if (body.size() < 4 || interfaces_.empty()) return false;
+    const Interface& interface = interfaces_.front();
+    frame.wire_length = body.u32(0);
+    std::size_t captured = std::min<std::size_t>(frame.wire_length, body.size() - 4);
+    if (interface.snap_length != 0) captured = std::min<std::size_t>(captured, interface.snap_length);
+    interface.link->timed = false;
+    frame.link = interface.link;
+    frame.time = latest_time_;
+    frame.data = body.bytes.subspan(4, captured);
+    finish_packet(frame, body.big_endian);
+    return true;
+  }
+
+  bool report_bad_packet(Frame& frame) {
+    return report(frame, Notice::Unreadable, fmt::format("frame {} has a wrong length or interface", ++count_));
+  }
+
+  /// Statistics carry our own notices, and the drops that dumpcap counted.
+  bool take_statistics(Fields body, Frame& frame) {
+    constexpr std::size_t kOptionsAt = 12;
+    if (body.size() < kOptionsAt || body.u32(0) >= interfaces_.size()) return false;
+    Interface& interface = interfaces_[body.u32(0)];
+    if (parse_notice_remark(body.option(kOptionsAt, pcapng::kComment).text(), frame)) {
+      frame.link = interface.link;
+      frame.time = interface.clock.time_of(body.ticks(4));
+      return true;
+    }
+    std::uint64_t drops = 0;
+    for (const auto code : {pcapng::kStatisticsInterfaceDrops, pcapng::kStatisticsSystemDrops}) {
+      if (const Fields count = body.option(kOptionsAt, code); count.size() == 8) drops += count.u64(0);
+    }
+    if (drops <= interface.drops) return false;
+    const std::uint64_t more = drops - std::exchange(interface.drops, drops);
+    latest_link_ = interface.link;
+    return report(frame, Notice::Gap, fmt::format("the recorder dropped {} packets somewhere before this point", more));
+  }
+
+  /// Only the end tells, since an interface may be described anywhere in the file.
+  void require_readable_link() const {
+    const auto& links = links_.all();
+    const auto readable = [](const LinkInfo& link) { return is_readable_link_type(link.link_type); };
+    if (count_ == 0 || links.empty() || std::any_of(links.begin(), links.end(), readable)) return;
+    refuse_link_type(links.front().link_type);
+  }
+
+  pcapng::BlockReader blocks_;
+  std::vector<Interface> interfaces_;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSource> open_pcapng(InputBuffer input, const std::string& name) {
+  return std::make_unique<PcapngReader>(std::move(input), name);
+}
+
+}  // namespace fieldtap::files

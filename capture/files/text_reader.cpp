@@ -1,0 +1,147 @@
+#include "capture/files/text_reader.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "capture/files/file_source.h"
+#include "capture/files/text_stream.h"
+#include "capture/text.h"
+
+namespace fieldtap::files {
+namespace {
+
+class TextReader final : public FileSource {
+ public:
+  TextReader(InputBuffer input, const std::string& name, const TextFormat& format, std::string_view head)
+      : FileSource(InputBuffer(open_text_stream(std::move(input))), name), parser_(format.create(links_)) {
+    parser_->preview(head);
+  }
+
+ private:
+  static constexpr std::size_t kMaxLineLength = std::size_t{1} << 20;
+
+  /// Unreadable lines with no frame between them make one notice.
+  struct BadRun {
+    std::uint64_t count = 0, first = 0, last = 0;
+    std::string sample;
+  };
+
+  bool read(Frame& frame) override {
+    if (waiting_) {
+      frame = *std::exchange(waiting_, std::nullopt);
+      return true;
+    }
+    if (!read_frame(frame)) return report_end(frame);
+    if (bad_.count == 0) return true;
+    waiting_ = frame;
+    if (latest_link_ == nullptr) {
+      latest_link_ = frame.link;
+      latest_time_ = frame.time;
+    }
+    return report_bad_run(frame);
+  }
+
+  bool read_frame(Frame& frame) {
+    for (std::string_view line; next_line(line); frame = {}) {
+      line = trim_line(line);
+      if (line.empty()) continue;
+      switch (parser_->parse(line, frame)) {
+        case Line::Frame: frame.no = ++count_; return true;
+        case Line::Notice: return frame.link != nullptr || report(frame, frame.notice, chars_of(frame.data));
+        case Line::Skipped: break;
+        case Line::Unreadable:
+          cut_ = unterminated_;
+          if (!cut_) note_bad_line(line);
+      }
+    }
+    return false;
+  }
+
+  bool next_line(std::string_view& line) {
+    for (std::size_t searched = 0;;) {
+      const std::string_view text = chars_of(input_.unread());
+      if (const std::size_t end = text.find('\n', searched); end != std::string_view::npos) {
+        ++line_number_;
+        line = text.substr(0, end);
+        input_.consume(end + 1);
+        return true;
+      }
+      searched = text.size();
+      if (searched > kMaxLineLength) {
+        skip_overlong_line();
+        searched = 0;
+      } else if (!input_.fill()) {
+        return take_last_line(line);
+      }
+    }
+  }
+
+  bool take_last_line(std::string_view& line) {
+    line = chars_of(input_.unread());
+    if (line.empty()) return false;
+    ++line_number_;
+    input_.consume(line.size());
+    unterminated_ = true;
+    // What stands before a known cut may look like a whole frame, with less data.
+    cut_ = !input_.damage().empty();
+    return !cut_;
+  }
+
+  void skip_overlong_line() {
+    ++line_number_;
+    note_bad_line(fmt::format("(longer than {} MiB)", kMaxLineLength >> 20));
+    do {
+      const std::size_t end = chars_of(input_.unread()).find('\n');
+      if (end != std::string_view::npos) return input_.consume(end + 1);
+      input_.consume(input_.unread().size());
+    } while (input_.fill());
+  }
+
+  void note_bad_line(std::string_view line) {
+    constexpr std::size_t kSampleLength = 80;
+    bad_.last = line_number_;
+    if (bad_.count++ != 0) return;
+    bad_.first = line_number_;
+    bad_.sample = printable(line.substr(0, kSampleLength)) + (line.size() > kSampleLength ? "..." : "");
+  }
+
+  bool report_bad_run(Frame& frame) {
+    const BadRun run = std::exchange(bad_, {});
+    const std::string lines = run.count == 1
+                                  ? fmt::format("line {}", run.first)
+                                  : fmt::format("{} lines from line {} to {}", run.count, run.first, run.last);
+    return report(frame, Notice::Unreadable, fmt::format("{} cannot be read: {}", lines, run.sample));
+  }
+
+  bool report_end(Frame& frame) {
+    if (bad_.count != 0) return report_bad_run(frame);
+    if (cut_) return report_cut(frame, fmt::format("line {}", line_number_));
+    return parser_->inside_frame() && report_cut(frame, "a frame");
+  }
+
+  std::unique_ptr<LineParser> parser_;
+  std::uint64_t line_number_ = 0;
+  BadRun bad_;
+  std::optional<Frame> waiting_;  ///< read, but to follow the notice of the lines before it
+  bool unterminated_ = false;     ///< the latest line has no line end
+  bool cut_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSource> open_text_capture(InputBuffer input, const std::string& name, const TextFormat& format,
+                                               std::string_view head) {
+  return std::make_unique<TextReader>(std::move(input), name, format, head);
+}
+
+std::string_view trim_line(std::string_view line) {
+  constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  constexpr char kDosEndOfFile = '\x1A';
+  if (line.starts_with(kMark)) line.remove_prefix(kMark.size());
+  while (!line.empty() && is_blank(line.front())) line.remove_prefix(1);
+  while (!line.empty() && (is_blank(line.back()) || line.back() == kDosEndOfFile)) line.remove_suffix(1);
+  return line;
+}
+
+}  // namespace fieldtap::files
