@@ -16,8 +16,12 @@ class EventLoop {
 
   /// The one clock of all links and deadlines: monotonic, set to the wall clock when the loop was made.
   Nanos now() const;
+  /// A time stamp of the kernel on that clock. They differ once the wall clock has been set.
+  Nanos from_wall_clock(Nanos stamp);
   /// Waits until something has been handled, or `deadline` (or kNever) has come. An Error of a link comes out here.
   void run_until(Nanos deadline);
+  /// Handles one thing that is ready, without waiting; false if there was none.
+  bool poll();
   /// Makes `run_until` return.
   void wake();
   /// Makes `run_until` return, now and from now on.
@@ -65,6 +69,8 @@ class Link {
   virtual bool drained() const = 0;
   /// Closes a connection once its queue is sent; `on_disconnect` follows from the loop. Other links ignore it.
   virtual void disconnect(PeerId /*peer*/) {}
+  /// How many frames the system says it had no room for. Each loss is also reported as a status frame.
+  virtual std::uint64_t dropped() const { return 0; }
 };
 
 /// Whether an INPUT names a link rather than a file.

@@ -1,0 +1,225 @@
+#include <fmt/core.h>
+#include <linux/can.h>
+#include <linux/can/raw.h>
+#include <linux/sock_diag.h>
+
+#include <cstring>
+#include <deque>
+
+#include "capture/link_types.h"
+#include "capture/links/basic_link.h"
+#include "capture/links/can_limits.h"
+#include "capture/links/interfaces.h"
+#include "capture/links/sockets.h"
+
+namespace fieldtap::links {
+namespace {
+
+/// A classic frame is the first CAN_MTU bytes of an FD one.
+struct KernelFrame {
+  canfd_frame frame;
+  std::size_t size;
+};
+
+KernelFrame to_kernel(const Chunk& chunk) {
+  const CanHeader& can = chunk.can;
+  KernelFrame out{{}, can.fd ? CANFD_MTU : CAN_MTU};
+  out.frame.can_id = can.id | (can.extended ? CAN_EFF_FLAG : 0) | (can.remote ? CAN_RTR_FLAG : 0);
+  out.frame.len = can.remote ? can.remote_length : kFdLengths[can_length_code(chunk.data.size())];
+  out.frame.flags = can.fd && can.bitrate_switch ? CANFD_BRS : 0;
+  if (!can.remote) std::copy(chunk.data.begin(), chunk.data.end(), out.frame.data);
+  return out;
+}
+
+CanHeader from_kernel(const canfd_frame& frame, bool fd) {
+  CanHeader can{frame.can_id & CAN_EFF_MASK};
+  can.extended = (frame.can_id & CAN_EFF_FLAG) != 0;
+  can.remote = !fd && (frame.can_id & CAN_RTR_FLAG) != 0;
+  can.error = (frame.can_id & CAN_ERR_FLAG) != 0;
+  can.fd = fd;
+  can.bitrate_switch = fd && (frame.flags & CANFD_BRS) != 0;
+  can.error_passive = fd && (frame.flags & CANFD_ESI) != 0;
+  if (can.remote) can.remote_length = frame.len;
+  return can;
+}
+
+/// Room for the frames of one recvmmsg, each with its time stamp and the socket's count of drops before it.
+class CanBatch {
+ public:
+  static constexpr int kSize = 64;
+
+  int receive(int socket) {
+    for (int i = 0; i < kSize; ++i) {
+      Slot& slot = slots_[i];
+      slot.vector = {&slot.frame, sizeof slot.frame};
+      headers_[i].msg_hdr = {nullptr, 0, &slot.vector, 1, slot.control.data(), slot.control.size(), 0};
+    }
+    return recvmmsg(socket, headers_.data(), kSize, MSG_DONTWAIT, nullptr);
+  }
+
+  const canfd_frame& frame(int i) const { return slots_[i].frame; }
+  bool is_fd(int i) const { return headers_[i].msg_len == CANFD_MTU; }
+
+  template <typename Value>
+  Value ancillary(int i, int type) {
+    Value value{};
+    msghdr* header = &headers_[i].msg_hdr;
+    for (cmsghdr* item = CMSG_FIRSTHDR(header); item != nullptr; item = CMSG_NXTHDR(header, item)) {
+      if (item->cmsg_level == SOL_SOCKET && item->cmsg_type == type) std::memcpy(&value, CMSG_DATA(item), sizeof value);
+    }
+    return value;
+  }
+
+ private:
+  struct Slot {
+    canfd_frame frame;
+    iovec vector;
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec)) + CMSG_SPACE(sizeof(std::uint32_t))> control;
+  };
+
+  std::array<Slot, kSize> slots_{};
+  std::array<mmsghdr, kSize> headers_{};
+};
+
+Interface usable_can_interface(const LinkSpec& spec) {
+  const std::optional<Interface> found = find_interface(spec.place);
+  if (!found) spec.fail(no_such_interface(spec.place, true));
+  if (!found->can) spec.fail(fmt::format("{0} is not a CAN interface; use net:{0}", spec.place));
+  if (!found->up) spec.fail(fmt::format("{} is down; run: {}", spec.place, found->up_command()));
+  return *found;
+}
+
+Descriptor make_can_socket(const LinkSpec& spec) {
+  constexpr int kReceiveBuffer = 8 << 20;
+  Descriptor made(socket(PF_CAN, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, CAN_RAW));
+  if (!made) spec.fail("cannot make a CAN socket (" + system_message() + "); run: sudo modprobe can-raw");
+  set_option(made.get(), SOL_CAN_RAW, CAN_RAW_FD_FRAMES, 1);
+  set_option(made.get(), SOL_CAN_RAW, CAN_RAW_ERR_FILTER, CAN_ERR_MASK);
+  set_option(made.get(), SOL_SOCKET, SO_TIMESTAMPNS, 1);
+  set_option(made.get(), SOL_SOCKET, SO_RXQ_OVFL, 1);
+  if (!set_option(made.get(), SOL_SOCKET, SO_RCVBUFFORCE, kReceiveBuffer)) {
+    set_option(made.get(), SOL_SOCKET, SO_RCVBUF, kReceiveBuffer);
+  }
+  return made;
+}
+
+class CanLink final : public BasicLink {
+ public:
+  explicit CanLink(const LinkSetup& setup) : BasicLink(setup, kLinkSocketCan) {
+    info_.bitrate = interface_.bitrate;
+    if (options_.transmit && interface_.listen_only) {
+      spec_.fail(
+          fmt::format("{0} is listen-only; run: sudo ip link set {0} down; sudo ip link set {0} up type can "
+                      "listen-only off",
+                      spec_.place));
+    }
+    if (!bind_to(interface_)) spec_.fail("cannot open it: " + system_message());
+    connect_soon();
+  }
+
+  std::string describe() const override {
+    std::string details = interface_.can_details();
+    if (interface_.bus_off) details += "; run: " + interface_.up_command();
+    return details.empty() ? spec_.text : fmt::format("{} ({})", spec_.text, details);
+  }
+  bool drained() const override { return queue_.empty(); }
+  std::uint64_t dropped() const override { return dropped_; }
+
+ private:
+  static constexpr std::size_t kMaxQueuedFrames = 65536;
+  /// ENOBUFS cannot be waited for. The usual queue of ten frames lasts a millisecond at 1 Mbit/s.
+  static constexpr Nanos kSendRetry = 500 * kMicrosecond;
+
+  bool bind_to(const Interface& target) {
+    const sockaddr_can address{.can_family = AF_CAN, .can_ifindex = target.index};
+    return bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
+  }
+
+  void receive() {
+    const int count = batch_.receive(socket_.get());
+    if (count < 0 && !try_again()) return lose();
+    if (count > 0 && away_since_ != kNever) look_for_return();
+    for (int i = 0; i < count; ++i) deliver(i);
+    // Drops are told with the next frame, and after the end of a burst there may be none.
+    if (count == CanBatch::kSize) drop_check_.set(10 * kMillisecond);
+  }
+
+  void deliver(int i) {
+    const auto stamp = batch_.ancillary<timespec>(i, SCM_TIMESTAMPNS);
+    const Nanos time = stamp.tv_sec == 0 ? loop_.now() : loop_.from_wall_clock(stamp.tv_sec * kSecond + stamp.tv_nsec);
+    note_drops(batch_.ancillary<std::uint32_t>(i, SO_RXQ_OVFL), time);
+    const canfd_frame& frame = batch_.frame(i);
+    const CanHeader can = from_kernel(frame, batch_.is_fd(i));
+    const std::size_t size = can.remote ? 0 : std::min<std::size_t>(frame.len, can.fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN);
+    deliver_can(can, {frame.data, size}, time);
+  }
+
+  void check_drops() {
+    std::array<std::uint32_t, SK_MEMINFO_VARS> memory{};
+    socklen_t size = sizeof memory;
+    if (getsockopt(socket_.get(), SOL_SOCKET, SO_MEMINFO, memory.data(), &size) != 0) return;
+    if (memory[SK_MEMINFO_RMEM_ALLOC] == 0) note_drops(memory[SK_MEMINFO_DROPS], loop_.now());
+  }
+
+  void note_drops(std::uint32_t total, Nanos time) {
+    const auto fresh = static_cast<std::int32_t>(total - static_cast<std::uint32_t>(dropped_));
+    if (fresh <= 0) return;
+    dropped_ += static_cast<std::uint64_t>(fresh);
+    report(Notice::Gap, fmt::format("the kernel dropped {} frames of {}", fresh, info_.name), time);
+  }
+
+  /// The socket stays bound while the interface is only down, so that the first frames after it are not missed.
+  void lose() {
+    if (away_since_ != kNever) return;
+    away_since_ = loop_.now();
+    queue_.clear();  // they would be stale commands by the time that they could go
+    return_check_.set(kReopenInterval);
+    report_gap(info_.name + " went down; waiting for it to come back");
+    handler_.on_disconnect(0);
+  }
+
+  void look_for_return() {
+    const std::optional<Interface> found = find_interface(spec_.place);
+    if (!found || !found->up || !bind_to(*found)) return return_check_.set(kReopenInterval);
+    return_check_.cancel();
+    report_return(info_.name, std::exchange(away_since_, kNever));
+    handler_.on_connect(0, {}, {});
+  }
+
+  void transmit(const Chunk& chunk) override {
+    if (away_since_ != kNever || queue_.size() == kMaxQueuedFrames || !fits_can_bus(chunk.can, chunk.data.size())) {
+      return count_unsent();
+    }
+    if (chunk.can.fd && !interface_.fd) {
+      spec_.fail(
+          fmt::format("cannot send a CAN FD frame; bring {} up with: fd on dbitrate BITS_PER_SECOND", spec_.place));
+    }
+    queue_.push_back(to_kernel(chunk));
+    if (queue_.size() == 1) send_queue();
+  }
+
+  void send_queue() {
+    for (; !queue_.empty(); queue_.pop_front()) {
+      if (::write(socket_.get(), &queue_.front().frame, queue_.front().size) >= 0) continue;
+      if (errno == ENOBUFS || try_again()) return send_retry_.set(kSendRetry);
+      count_unsent();
+    }
+  }
+
+  const Interface interface_ = usable_can_interface(spec_);
+  Descriptor socket_ = make_can_socket(spec_);
+  Watch watch_{loop_, socket_.get(), [this] { receive(); }};
+  CanBatch batch_;
+  std::deque<KernelFrame> queue_;
+  std::uint64_t dropped_ = 0;
+  Nanos away_since_ = kNever;
+  Alarm drop_check_{loop_, [this] { check_drops(); }};
+  Alarm return_check_{loop_, [this] { look_for_return(); }};
+  Alarm send_retry_{loop_, [this] { send_queue(); }};
+};
+
+}  // namespace
+
+std::unique_ptr<Link> open_can_link(const LinkSetup& setup) { return std::make_unique<CanLink>(setup); }
+
+}  // namespace fieldtap::links

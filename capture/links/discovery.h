@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace fieldtap {
+
+struct FoundLink {
+  std::string spec;     ///< "can:can0", "net:eth0"; "serial:/dev/ttyUSB0,9600" has a baud rate that is just an example
+  std::string kind;     ///< "CAN", "serial" or "network"
+  std::string details;  ///< "500 kbit/s, listen-only", "FTDI FT232R USB UART"; may be empty
+  std::string problem;  ///< why it cannot be used now; empty if it can
+  std::string remedy;   ///< the command that mends the problem
+};
+
+/// This machine's CAN interfaces, serial ports and network interfaces, in that order. It opens none of them, since
+/// opening a serial port moves its control lines.
+std::vector<FoundLink> discover_links();
+
+/// The serial ports alone, of a system whose /sys and /dev are below `root`.
+std::vector<FoundLink> discover_serial_ports(const std::string& root);
+
+}  // namespace fieldtap

@@ -1,0 +1,34 @@
+// The kernel's network interfaces, CAN among them.
+#pragma once
+
+#include <optional>
+
+#include "capture/basics.h"
+
+namespace fieldtap::links {
+
+struct Interface {
+  std::string name;
+  int index = 0;
+  bool up = false;
+  bool carrier = false;
+  bool can = false;
+  bool can_controller = false;  ///< it has a bit rate to set, unlike vcan and slcand's interfaces
+  bool fd = false;
+  bool listen_only = false;
+  bool bus_off = false;
+  std::uint32_t bitrate = 0;
+
+  /// "500 kbit/s, FD, listen-only"; may be empty.
+  std::string can_details() const;
+  /// The command that brings it up, or back on the bus.
+  std::string up_command() const;
+};
+
+/// Empty if the kernel will not tell.
+std::vector<Interface> list_interfaces();
+std::optional<Interface> find_interface(std::string_view name);
+/// The cause and remedy for a name that is no interface of the wanted kind.
+std::string no_such_interface(std::string_view name, bool can);
+
+}  // namespace fieldtap::links

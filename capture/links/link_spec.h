@@ -1,0 +1,38 @@
+// What users type for a link, taken apart.
+#pragma once
+
+#include "capture/basics.h"
+
+namespace fieldtap::links {
+
+enum class Scheme : std::uint8_t { Can, Slcan, SlcanPty, Serial, Pty, Net, Tcp, Udp };
+
+struct LineSettings {
+  std::uint32_t baud = 0;
+  int data_bits = 8;
+  char parity = 'N';  ///< None, Even, Odd, Mark or Space
+  int stop_bits = 1;
+
+  /// "9600,8E1"
+  std::string str() const;
+};
+
+struct LinkSpec {
+  std::string text;  ///< as typed, for messages
+  Scheme scheme = Scheme::Can;
+  std::string place;        ///< the interface, path or host
+  std::string second_port;  ///< of a tap with two receivers
+  std::uint16_t port = 0;
+  std::uint32_t can_bitrate = 0;
+  LineSettings line;
+
+  /// What records call the link: "can0", "ttyUSB0", "tcp". One word, so that it fits a text log.
+  std::string short_name() const;
+  /// Throws an Error that begins with the link.
+  [[noreturn]] void fail(std::string_view cause_and_remedy) const;
+};
+
+/// Throws an Error that shows the right form.
+LinkSpec parse_link_spec(std::string_view text);
+
+}  // namespace fieldtap::links

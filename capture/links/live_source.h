@@ -1,0 +1,47 @@
+#pragma once
+
+#include "capture/source.h"
+
+namespace fieldtap {
+
+struct LiveOptions {
+  std::string bpf;  ///< for `net:`
+  Nanos duration = kNever;
+  /// Called from `next`. No frame that is still to come is older than the time that it gets.
+  IdleHandler on_idle;
+};
+
+/// The frames of one or more links, in the order of their times on one clock. Nothing is ever sent on the links. They
+/// are read on a thread of their own, so that a slow disk or terminal neither loses frames nor falsifies their times.
+class LiveSource final : public FrameSource {
+ public:
+  /// What may wait for `next`. Beyond it frames are dropped, counted and reported as a gap.
+  static constexpr std::size_t kMaxBacklogBytes = std::size_t{64} << 20;
+
+  /// Returns once all links are listening. Throws an Error that gives the remedy.
+  explicit LiveSource(const std::vector<std::string>& specs, const LiveOptions& options = {});
+  ~LiveSource() override;
+
+  /// An Error of a link comes out here, after the frames that came before it.
+  bool next(Frame& frame) override;
+
+  /// For the `ready` line.
+  const std::string& describe() const;
+  /// Lets `next` end once it has given what has arrived. From any thread.
+  void stop();
+  /// Frames that the system or the backlog had no room for. From any thread.
+  std::uint64_t dropped() const;
+
+ private:
+  class Reader;
+  struct Delivery;
+
+  IdleHandler on_idle_;
+  std::unique_ptr<Reader> reader_;
+  std::unique_ptr<Delivery> delivery_;
+  std::size_t position_ = 0;
+  std::uint64_t count_ = 0;
+  Nanos latest_ = 0;
+};
+
+}  // namespace fieldtap

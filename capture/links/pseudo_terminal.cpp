@@ -1,0 +1,107 @@
+#include "capture/links/pseudo_terminal.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <climits>
+#include <cstdlib>
+
+#include "capture/links/terminal_mode.h"
+
+namespace fieldtap::links {
+namespace {
+
+constexpr Nanos kBacklogInterval = 200 * kMillisecond;
+
+/// Empty if `path` is no symbolic link.
+std::string target_of(const std::string& path) {
+  std::array<char, PATH_MAX> target{};
+  const ssize_t size = readlink(path.c_str(), target.data(), target.size());
+  return {target.data(), size > 0 ? static_cast<std::size_t>(size) : 0};
+}
+
+/// Whether a link was left by a run that was killed: its pseudo-terminal is gone, or is a younger one of that number.
+bool is_leftover(const std::string& path, const std::string& our_device) {
+  const std::string target = target_of(path);
+  if (!target.starts_with("/dev/pts/")) return false;
+  struct stat link {};
+  struct stat device {};
+  if (target == our_device || lstat(path.c_str(), &link) != 0 || stat(target.c_str(), &device) != 0) return true;
+  return std::pair(device.st_ctim.tv_sec, device.st_ctim.tv_nsec) >
+         std::pair(link.st_ctim.tv_sec, link.st_ctim.tv_nsec);
+}
+
+bool shows(int descriptor, short event) {
+  pollfd request{descriptor, POLLIN, 0};
+  return poll(&request, 1, 0) == 1 && (request.revents & event) != 0;
+}
+
+}  // namespace
+
+PseudoTerminal::PseudoTerminal(EventLoop& loop, LinkSpec spec, ByteStream::DataHandler on_data)
+    : spec_(std::move(spec)), backlog_check_(loop, [this] { check_backlog(); }) {
+  Descriptor master(posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
+  std::array<char, PATH_MAX> name{};
+  if (!master || unlockpt(master.get()) != 0 || ptsname_r(master.get(), name.data(), name.size()) != 0) {
+    spec_.fail("cannot make a pseudo-terminal (" + system_message() + "); check that /dev/pts is mounted");
+  }
+  device_ = name.data();
+  hold_open();
+  if (make_raw(held_.get(), {.baud = 115'200}, false) == 0) spec_.fail("cannot set it up: " + system_message());
+  stream_.emplace(loop, std::move(master), ByteStream::Kind::Terminal, std::move(on_data), [this] {
+    hold_open();  // someone hung the terminal up
+    if (!held_) spec_.fail("the pseudo-terminal was taken away: " + system_message());
+  });
+  publish();
+}
+
+PseudoTerminal::~PseudoTerminal() {
+  if (target_of(spec_.place) == device_) unlink(spec_.place.c_str());
+  let_peer_finish();
+}
+
+bool PseudoTerminal::write(Bytes data) {
+  const bool taken = stream_->write(data);
+  if (!drained() && !backlog_check_.is_set()) backlog_check_.set(kBacklogInterval);
+  return taken;
+}
+
+void PseudoTerminal::hold_open() { held_ = Descriptor(open(device_.c_str(), O_RDWR | O_NOCTTY | O_CLOEXEC)); }
+
+void PseudoTerminal::publish() {
+  const std::string& path = spec_.place;
+  if (is_leftover(path, device_)) unlink(path.c_str());
+  if (symlink(device_.c_str(), path.c_str()) == 0) return;
+  if (errno != EEXIST) spec_.fail("cannot create the path (" + system_message() + "); choose one in a folder of yours");
+  spec_.fail("the path exists; choose another or remove it, or use serial: or slcan: to open what is there");
+}
+
+bool PseudoTerminal::has_peer() {
+  held_ = {};
+  const bool alone = shows(stream_->descriptor(), POLLHUP);
+  hold_open();
+  return !alone;
+}
+
+/// As on a wire with nobody at its end, the data is lost rather than saved up for the next peer.
+void PseudoTerminal::check_backlog() {
+  if (drained()) return;
+  if (has_peer()) {
+    backlog_check_.set(kBacklogInterval);
+  } else {
+    stream_->discard_queue();
+    discard_input(held_.get());
+  }
+}
+
+/// Closing our end throws away what the peer has not read yet.
+void PseudoTerminal::let_peer_finish() {
+  constexpr int kLongestWaitMs = 500;
+  for (int waited = 0; waited < kLongestWaitMs && shows(held_.get(), POLLIN) && has_peer(); ++waited) {
+    poll(nullptr, 0, 1);
+  }
+}
+
+}  // namespace fieldtap::links

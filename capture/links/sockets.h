@@ -1,0 +1,36 @@
+// What TCP and UDP links share.
+#pragma once
+
+#include <sys/socket.h>
+
+#include "capture/links/descriptor.h"
+#include "capture/links/link_spec.h"
+#include "capture/socket_address.h"
+
+namespace fieldtap::links {
+
+/// An address as the system's calls take and fill it.
+struct SystemAddress {
+  sockaddr_storage storage{};
+  socklen_t size = sizeof storage;
+
+  sockaddr* get() { return reinterpret_cast<sockaddr*>(&storage); }
+  const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&storage); }
+  SocketAddress portable() const;
+};
+
+/// The link's host and port. IPv4 is preferred, since few PLCs speak anything else.
+SystemAddress resolve(const LinkSpec& spec);
+/// The same, for a link that connects.
+SystemAddress resolve_server(const LinkSpec& spec);
+/// Non-blocking, of the link's type.
+Descriptor make_socket(const LinkSpec& spec, const SystemAddress& address);
+/// Bound to the link's address, and listening if it is TCP.
+Descriptor make_server_socket(const LinkSpec& spec);
+SocketAddress local_address(int socket);
+
+inline bool set_option(int socket, int level, int name, int value) {
+  return setsockopt(socket, level, name, &value, sizeof value) == 0;
+}
+
+}  // namespace fieldtap::links

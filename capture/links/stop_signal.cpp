@@ -1,0 +1,51 @@
+#include "capture/links/stop_signal.h"
+
+#include <sys/eventfd.h>
+
+#include <atomic>
+#include <csignal>
+#include <ctime>
+
+#include "capture/links/descriptor.h"
+
+namespace fieldtap {
+namespace {
+
+std::atomic<Nanos> first_stop_signal{kNever};
+std::atomic<int> stop_event{-1};
+
+void on_stop_signal(int number) {
+  const int saved_errno = errno;
+  timespec time{};
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  const Nanos now = time.tv_sec * kSecond + time.tv_nsec;
+  // timeout(1) and service managers signal twice in a row, which must not count as impatience.
+  if (Nanos first = kNever; !first_stop_signal.compare_exchange_strong(first, now) && now - first > kSecond) {
+    std::signal(number, SIG_DFL);
+    std::raise(number);
+  }
+  eventfd_write(stop_event, 1);
+  errno = saved_errno;
+}
+
+int install_stop_handler() {
+  stop_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+  if (stop_event < 0) throw Error("cannot watch for signals: " + links::system_message());
+  struct sigaction action {};
+  action.sa_handler = on_stop_signal;
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  return stop_event;
+}
+
+}  // namespace
+
+int catch_stop_signals() {
+  static const int descriptor = install_stop_handler();
+  return descriptor;
+}
+
+bool stop_signal_caught() { return first_stop_signal != kNever; }
+
+}  // namespace fieldtap

@@ -1,0 +1,62 @@
+#include "capture/links/terminal_mode.h"
+
+// Only the kernel's termios2 takes any baud rate. It clashes with <termios.h>, which this folder therefore never uses.
+#include <asm/termbits.h>
+#include <linux/major.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include <array>
+
+namespace fieldtap::links {
+namespace {
+
+/// The usual rates keep their classic codes, which stty and old drivers know.
+tcflag_t baud_flags(std::uint32_t baud) {
+  switch (baud) {
+    case 1200: return B1200;
+    case 2400: return B2400;
+    case 4800: return B4800;
+    case 9600: return B9600;
+    case 19200: return B19200;
+    case 38400: return B38400;
+    case 57600: return B57600;
+    case 115200: return B115200;
+    default: return BOTHER;
+  }
+}
+
+tcflag_t framing_flags(const LineSettings& line) {
+  constexpr std::array<tcflag_t, 4> kSizes{CS5, CS6, CS7, CS8};
+  tcflag_t flags = kSizes.at(line.data_bits - 5);
+  if (line.stop_bits == 2) flags |= CSTOPB;
+  if (line.parity != 'N') flags |= PARENB;
+  if (line.parity == 'O' || line.parity == 'M') flags |= PARODD;
+  if (line.parity == 'M' || line.parity == 'S') flags |= CMSPAR;
+  return flags;
+}
+
+}  // namespace
+
+std::uint32_t make_raw(int terminal, const LineSettings& line, bool mark_errors) {
+  termios2 mode{};
+  // INPCK also turns on the reporting of framing errors, so it is wanted without parity too.
+  mode.c_iflag = mark_errors ? INPCK | PARMRK : 0;
+  mode.c_cflag = CREAD | CLOCAL | HUPCL | baud_flags(line.baud) | framing_flags(line);
+  mode.c_ispeed = mode.c_ospeed = line.baud;
+  mode.c_cc[VMIN] = 1;
+  if (ioctl(terminal, TCSETS2, &mode) != 0 || ioctl(terminal, TCGETS2, &mode) != 0) return 0;
+  return mode.c_ospeed;
+}
+
+void discard_input(int terminal) { ioctl(terminal, TCFLSH, TCIFLUSH); }
+
+bool is_pseudo_terminal(int terminal) {
+  struct stat status {};
+  if (fstat(terminal, &status) != 0) return false;
+  const unsigned driver = major(status.st_rdev);
+  return driver >= UNIX98_PTY_SLAVE_MAJOR && driver < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+}  // namespace fieldtap::links

@@ -1,0 +1,43 @@
+// What links need from the event loop, without Asio's headers. Either class may be destroyed inside its own callback,
+// and never calls back afterwards.
+#pragma once
+
+#include "capture/links/link.h"
+
+namespace fieldtap::links {
+
+using Callback = std::function<void()>;
+
+/// Watches a descriptor, which must outlive it, and makes it non-blocking.
+class Watch {
+ public:
+  /// Calls `on_readable` for as long as there is something to read, an end or an error.
+  Watch(EventLoop& loop, int descriptor, Callback on_readable);
+  Watch(const Watch&) = delete;
+  ~Watch();
+
+  void once_writable(Callback on_writable);
+
+  struct State;
+
+ private:
+  std::shared_ptr<State> state_;
+};
+
+class Alarm {
+ public:
+  Alarm(EventLoop& loop, Callback on_due);
+  Alarm(const Alarm&) = delete;
+  ~Alarm();
+
+  /// Replaces the earlier setting. With 0, it rings in the loop's next round.
+  void set(Nanos delay);
+  void cancel();
+  bool is_set() const;
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace fieldtap::links
