@@ -1,0 +1,40 @@
+// EasyMap.txt and EasyMap.xml: the names of a project's variables.
+#pragma once
+
+#include "dissectors/lse/stations.h"
+
+namespace fieldtap::lse {
+
+struct EasyMap final : NameMap {
+  std::string path;
+  std::optional<std::uint32_t> crc;
+  std::vector<std::string> names;  ///< by id; empty where there is none
+  std::optional<int> node;         ///< if it is for one terminal only
+  std::optional<int> overload;
+};
+
+/// Null if the text is no EasyMap. Throws Error.
+std::shared_ptr<const NameMap> read_easy_map(const MapSource& source);
+
+/// The names of one terminal's variables, from those maps that can be its own.
+class Names {
+ public:
+  Names(const NameMaps& maps, const Station& station);
+
+  /// The map in use, or null.
+  const EasyMap* map() const { return maps_.empty() ? nullptr : maps_.front().get(); }
+  /// Turns to the map of this project; false if all are of other builds.
+  bool adopt_project(std::uint32_t crc);
+
+  /// Empty if it has none. Good until the next call.
+  std::string_view name_of(std::int64_t var) const;
+  /// Takes a name in any case, with or without its overload. Throws Error, with the nearest name.
+  std::int64_t id_of(std::string_view name) const;
+
+ private:
+  std::vector<std::shared_ptr<const EasyMap>> maps_;
+  std::optional<int> overload_;
+  mutable std::string overloaded_;
+};
+
+}  // namespace fieldtap::lse

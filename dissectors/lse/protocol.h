@@ -1,0 +1,9 @@
+#pragma once
+
+#include "dissectors/protocol.h"
+
+namespace fieldtap::lse {
+
+const Protocol& protocol();
+
+}  // namespace fieldtap::lse

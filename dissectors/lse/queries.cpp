@@ -1,0 +1,54 @@
+#include "dissectors/lse/queries.h"
+
+#include <algorithm>
+
+namespace fieldtap::lse {
+namespace {
+
+bool is_also_sent_unasked(Code code) { return code == Code::Alive || code == Code::Temp || code == Code::ActScreen; }
+
+}  // namespace
+
+std::optional<Query> Queries::answer(Code code, Role from, std::int64_t subject, Nanos time) {
+  auto best = list_.end();
+  const auto rank = [&](const Query& query) { return (query.closed ? 0 : 2) + (query.subject == subject ? 1 : 0); };
+  for (auto query = list_.begin(); query != list_.end(); ++query) {
+    if (query->from == from || !query->command->is_answered_by(code) || time < query->sent) continue;
+    if (code == Code::Variable && query->subject != subject) continue;
+    if (query->closed && is_also_sent_unasked(code) && time - query->sent > 2 * query->wait) continue;
+    if (best == list_.end() || rank(*query) > rank(*best)) best = query;
+  }
+  if (best == list_.end()) return std::nullopt;
+  const Query found = *best;
+  if (code == Code::FlashError) {
+    best->closed = true;
+  } else {
+    list_.erase(best);
+  }
+  return found;
+}
+
+std::optional<Query> Queries::take_earlier_try(const Query& query, bool timed) {
+  const auto earlier = std::find_if(list_.begin(), list_.end(), [&](const Query& other) {
+    // The asker's clock may run a little ahead of the tap's.
+    return other.same_as(query) && (!timed || other.deadline() == kNever || query.sent < other.sent ||
+                                    query.sent - other.sent >= other.wait - other.wait / 10);
+  });
+  if (earlier == list_.end()) return std::nullopt;
+  const Query found = *earlier;
+  list_.erase(earlier);
+  return found;
+}
+
+bool Queries::add(const Query& query) {
+  bool room = true;
+  if (list_.size() == kMost) {
+    const auto closed = std::find_if(list_.begin(), list_.end(), [](const Query& other) { return other.closed; });
+    room = closed != list_.end();
+    list_.erase(room ? closed : list_.begin());
+  }
+  list_.push_back(query);
+  return room;
+}
+
+}  // namespace fieldtap::lse

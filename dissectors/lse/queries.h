@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+
+#include "dissectors/lse/commands.h"
+
+namespace fieldtap::lse {
+
+struct Query {
+  const Command* command = nullptr;
+  Role from = Role::Plc;
+  std::int64_t subject = -1;  ///< the variable or file, if it names one
+  std::uint64_t no = 0;
+  Nanos sent = 0;
+  Nanos wait = 0;  ///< or kNever
+  int attempt = 1;
+  bool arrived = true;
+  /// Timed out or refused: nothing more is to be reported, but a late answer still belongs to it.
+  bool closed = false;
+
+  Nanos deadline() const { return closed || wait == kNever ? kNever : sent + wait; }
+  bool same_as(const Query& other) const {
+    return command == other.command && from == other.from && subject == other.subject;
+  }
+};
+
+/// The queries of one conversation that may yet be answered, oldest first.
+class Queries {
+ public:
+  static constexpr std::size_t kMost = 64;
+
+  /// The query that this command answers, if any. It is taken off the list, unless the answer is a refusal.
+  std::optional<Query> answer(Code code, Role from, std::int64_t subject, Nanos time);
+  /// Takes off the list, and returns, the earlier try of `query` that its sender has given up.
+  std::optional<Query> take_earlier_try(const Query& query, bool timed);
+  /// False if the oldest, still open, had to make room.
+  bool add(const Query& query);
+
+  std::vector<Query>& all() { return list_; }
+
+ private:
+  std::vector<Query> list_;
+};
+
+}  // namespace fieldtap::lse

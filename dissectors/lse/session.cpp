@@ -1,0 +1,294 @@
+#include "dissectors/lse/session.h"
+
+#include <fmt/core.h>
+
+#include "capture/text.h"
+#include "dissectors/common_findings.h"
+#include "dissectors/lse/codec.h"
+
+namespace fieldtap::lse {
+namespace {
+
+constexpr Nanos kFirmwarePause = 17 * kSecond;
+/// A screenshot has no time-out, but a terminal that dies over one is still to be found silent.
+constexpr Nanos kScreenshotWork = 30 * kSecond;
+
+std::string_view side_name(Role role) { return role == Role::Plc ? "the PLC" : "the terminal"; }
+std::int64_t subject_of(const Record& record) { return record.integer(kVar, record.integer(kFile, -1)); }
+
+}  // namespace
+
+Session::Session(DissectorHost& host, const Station& station, const NameMaps& maps, bool timed, bool previews)
+    : host_(host),
+      station_(station),
+      conversation_(host.conversation({station.spec(), fmt::format("node {}", station.node), station.node})),
+      names_(maps, station),
+      timed_(timed),
+      previews_(previews),
+      sides_{{{{Role::Plc, timed, *this}}, {{Role::Hmi, timed, *this}}}} {}
+
+void Session::feed(Role from, const Pack& pack, const Frame& frame) {
+  Side& sender = side(from);
+  if (pack.kind == Pack::Kind::Ack) {
+    sender.last_ack = frame.time;
+    side(opposite(from)).track.on_ack(frame);
+    return;
+  }
+  const bool opens_data =
+      pack.kind == Pack::Kind::Data && sender.track.open() != nullptr && sender.track.open()->bytes.empty();
+  sender.track.on_pack(pack, frame);
+  sender.last_command = frame.time;
+  host_.wake_at(frame.time + Track::kPatience);
+  const Carried& open = *sender.track.open();
+  if (pack.kind == Pack::Kind::Data &&
+      (open.kind == Carried::Kind::Aside || is_long_work(command_in(from, open).code))) {
+    work_ends_ = std::max(work_ends_, frame.time);
+  }
+  if (previews_ && (open.kind == Carried::Kind::Single || (opens_data && pack.number == 0 && !open.bytes.empty()))) {
+    preview(from, frame, pack.payload);
+  }
+}
+
+void Session::expire(Nanos now) {
+  for (Side& each : sides_) {
+    if (each.track.deadline() <= now) each.track.settle(now);
+    host_.wake_at(each.track.deadline());
+  }
+  expire_queries(now);
+  expire_silence(Role::Hmi, now);
+  expire_silence(Role::Plc, now);
+}
+
+void Session::cut(Nanos now) {
+  for (Side& each : sides_) {
+    each.track.cut(now);
+    each.last_command.reset();
+  }
+  for (const Query& query : queries_.all()) {
+    if (query.closed) continue;
+    if (timed_ && query.deadline() <= now && !query.arrived) {
+      report_unanswered(query, query.deadline());
+      continue;
+    }
+    Record& event = start_event(opposite(query.from), now);
+    event.request = query.no;
+    event.flag(kCapturePartial, fmt::format("the capture stops before the answer to {}", query.command->type.name));
+    host_.emit(event);
+  }
+  queries_.all().clear();
+}
+
+const Command& Session::command_in(Role from, const Carried& carried) const {
+  const bool firmware = firmware_announced_ && from == Role::Plc && carried.kind != Carried::Kind::Single &&
+                        (!timed_ || carried.first - *firmware_announced_ < kFirmwareWindow);
+  if (firmware) return command_for(Code::Firmware);
+  return carried.bytes.empty() ? command_for(Code::Unknown) : command_for(carried.bytes[0]);
+}
+
+void Session::on_carried(Role from, const Carried& carried) {
+  if (early_answer_ && early_answer_->first == from) side(opposite(from)).track.settle(carried.last);
+  if (overtakes_its_query(from, carried)) {
+    side(opposite(from)).track.mark_answered();
+    early_answer_.emplace(from, carried);
+    return;
+  }
+  emit(from, carried);
+  if (early_answer_) release_early_answer();
+}
+
+bool Session::overtakes_its_query(Role from, const Carried& answer) {
+  const Carried* query = side(opposite(from)).track.open();
+  if (query == nullptr || query->kind == Carried::Kind::Aside || answer.kind > Carried::Kind::Transfer) return false;
+  if (query->bytes.size() < query->length || query->frames[0] > answer.frames[0]) return false;
+  const Command& asked = command_in(opposite(from), *query);
+  return asked.asks(opposite(from)) && asked.is_answered_by(command_in(from, answer).code);
+}
+
+void Session::release_early_answer() {
+  emit(early_answer_->first, early_answer_->second);
+  early_answer_.reset();
+}
+
+Record& Session::start_record(const Command& command, Role from, const Carried& carried) {
+  Record& record = host_.start(conversation_, command.type, from, carried.first, carried.last);
+  record.frames = carried.frames;
+  record.bytes = carried.bytes;
+  record.asks = command.asks(from);
+  if (command.code == Code::FlashWrite && from == Role::Hmi) record.traits = 0;
+  record.add(kNode, station_.node);
+  return record;
+}
+
+void Session::emit(Role from, const Carried& carried) {
+  if (carried.kind == Carried::Kind::Aside) return emit_aside(from, carried);
+  const bool incomplete = carried.kind == Carried::Kind::Incomplete;
+  const Command& command = incomplete ? command_for(Code::Incomplete) : command_in(from, carried);
+  Record& record = start_record(command, from, carried);
+  if (!carried.findings.empty()) record.findings = carried.findings;
+  const Fit fit = read_fields(command, record, text_);
+  add_name(record);
+  record.add(kLength, static_cast<std::int64_t>(carried.length)).with_traits(incomplete ? 0 : kDerived);
+  record.add(kAcked, carried.acked);
+  record.add(kRetries, carried.retries);
+  if (carried.kind == Carried::Kind::Single) {
+    record.add(kCounter, carried.counter);
+  } else {
+    record.add(kPacks, static_cast<std::int64_t>(packs_for(carried.length)));
+  }
+  if (carried.dropped) record.add(kDropped, true);
+
+  if (!command.may_come_from(from)) {
+    record.flag(kWrongDirection, fmt::format("{} came on id {:#05x}, which is that of {}", command.type.name,
+                                             station_.id_of(from), side_name(from)));
+  }
+  if (fit == Fit::Short) {
+    record.flag(kBadLength, fmt::format("{} bytes are too few for this {}", carried.length, command.type.name));
+  }
+  if (!queries_.all().empty()) pair_answer(command, record);
+  if (fit != Fit::Short && command.may_come_from(from)) judge(command, record);
+  if (record.asks) {
+    emit_query(command, record, carried);
+  } else {
+    host_.emit(record);
+  }
+}
+
+void Session::emit_aside(Role from, const Carried& carried) {
+  Record& event = start_event(from, carried.first);
+  event.end_time = carried.last;
+  event.frames = carried.frames;
+  event.bytes = carried.bytes;
+  event.findings = carried.findings;
+  if (!carried.bytes.empty()) event.add_data(kData, carried.bytes).at(0, carried.bytes.size());
+  host_.emit(event);
+}
+
+void Session::preview(Role from, const Frame& frame, Bytes bytes) {
+  const Carried& open = *side(from).track.open();
+  const Command& command = command_in(from, open);
+  Record& record = start_record(command, from, open);
+  record.frames = {&frame.no, 1};
+  record.bytes = bytes;
+  record.repeat = open.retries > 0;
+  read_fields(command, record, text_);
+  add_name(record);
+  host_.preview(record);
+}
+
+void Session::add_name(Record& record) {
+  if (names_.map() == nullptr) return;
+  const std::string_view name = names_.name_of(record.integer(kVar, -1));
+  if (!name.empty()) record.add_text(kName, name).with_traits(kDerived);
+}
+
+void Session::judge(const Command& command, Record& record) {
+  switch (command.code) {
+    case Code::Unknown:
+      record.flag(kUnknownCommand, fmt::format("no command has the code {:#04x}", record.bytes[0]));
+      break;
+    case Code::FlashError:
+      record.flag(kFlashRefused, fmt::format("the terminal refused file {}", record.integer(kFile)));
+      break;
+    case Code::UpdateSoftware:
+      if (!record.has(kNoAck)) firmware_announced_ = record.end_time;
+      break;
+    case Code::Firmware:
+      firmware_announced_.reset();
+      work_ends_ = record.end_time + kFirmwarePause;
+      break;
+    case Code::FileCrc:
+    case Code::FlashWrite:
+      if (record.integer(kFile, -1) == kProjectFile) check_project(record);
+      break;
+    case Code::Run:
+    case Code::ProjectInfo: check_project(record); break;
+    default: break;
+  }
+}
+
+void Session::check_project(Record& record) {
+  const std::int64_t crc = record.integer(kCrc);
+  if (crc == 0 || crc == kNoFile || names_.adopt_project(static_cast<std::uint32_t>(crc))) return;
+  record.flag(kCrcMismatch, fmt::format("the terminal's project has CRC {:08X}, but {} is for {:08X}", crc,
+                                        names_.map()->path, names_.map()->crc.value_or(0)));
+}
+
+void Session::pair_answer(const Command& command, Record& record) {
+  const auto query = queries_.answer(command.code, record.from, subject_of(record), record.time);
+  if (!query) return;
+  record.request = query->no;
+  if (timed_) record.latency = record.time - query->sent;
+  if (command.code == Code::FileCrc && query->subject >= 0) record.add(kFile, query->subject).traits |= kDerived;
+  if (is_long_work(query->command->code) && command.code != Code::FlashError) work_ends_ = record.end_time;
+}
+
+void Session::emit_query(const Command& command, Record& record, const Carried& carried) {
+  Query query{&command, record.from,  subject_of(record),
+              0,        carried.sent, command.answer_wait(carried.length, station_.timeout)};
+  query.arrived = !record.has(kNoAck);
+  const auto earlier = queries_.take_earlier_try(query, timed_);
+  record.repeat = earlier && earlier->attempt < command.expects.tries &&
+                  (!timed_ || carried.first - earlier->sent < earlier->wait + Track::kPatience);
+  if (record.repeat) query.attempt = earlier->attempt + 1;
+  query.no = host_.emit(record);
+
+  if (earlier && earlier->deadline() != kNever) report_unanswered(*earlier, carried.first);
+  if (!queries_.add(query)) {
+    Record& event = start_event(query.from, carried.last);
+    event.flag(kCaptureLimit, fmt::format("more than {} queries are open", Queries::kMost));
+    host_.emit(event);
+  }
+  host_.wake_at(query.deadline());
+  if (is_long_work(command.code) && query.arrived) {
+    work_ends_ = query.sent + (query.wait == kNever ? kScreenshotWork : query.wait);
+  }
+}
+
+bool Session::answer_is_under_way(const Query& query) {
+  const Role answerer = opposite(query.from);
+  const Carried* open = side(answerer).track.open();
+  return open != nullptr && open->kind != Carried::Kind::Aside && open->first <= query.deadline() &&
+         (open->bytes.empty() || query.command->is_answered_by(command_in(answerer, *open).code));
+}
+
+void Session::report_unanswered(const Query& query, Nanos time) {
+  Record& event = start_event(opposite(query.from), time);
+  event.request = query.no;
+  event.flag(kNoAnswer, fmt::format("{} {} {} {}", side_name(opposite(query.from)),
+                                    query.arrived ? "did not answer" : "neither acknowledged nor answered",
+                                    query.command->type.name,
+                                    timed_ ? "within " + format_duration(query.wait) : "before it was asked again"));
+  host_.emit(event);
+}
+
+void Session::expire_queries(Nanos now) {
+  for (Query& query : queries_.all()) {
+    if (query.deadline() > now) {
+      host_.wake_at(query.deadline());
+    } else if (!answer_is_under_way(query)) {
+      report_unanswered(query, query.deadline());
+      query.closed = true;
+    }
+  }
+}
+
+void Session::expire_silence(Role role, Nanos now) {
+  Side& silent = side(role);
+  if (!silent.last_command) return;
+  const Nanos since = std::max(*silent.last_command, work_ends_);
+  if (now - since <= kOfflineAfter) return host_.wake_at(since + kOfflineAfter + 1);
+  Record& event = start_event(role, since + kOfflineAfter);
+  const bool acknowledges = silent.last_ack > since + kOfflineAfter / 2;
+  event.flag(kSilence, fmt::format("{} sent no command for over 4 s{}", side_name(role),
+                                   acknowledges ? ", though it went on acknowledging" : ""));
+  host_.emit(event);
+  silent.last_command.reset();
+}
+
+Record& Session::start_event(Role from, Nanos time) {
+  Record& event = host_.start(conversation_, kEvent, from, time, time);
+  event.add(kNode, station_.node);
+  return event;
+}
+
+}  // namespace fieldtap::lse

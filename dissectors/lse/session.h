@@ -1,0 +1,65 @@
+#pragma once
+
+#include "dissectors/dissector.h"
+#include "dissectors/lse/easy_map.h"
+#include "dissectors/lse/queries.h"
+#include "dissectors/lse/stations.h"
+#include "dissectors/lse/track.h"
+
+namespace fieldtap::lse {
+
+/// The conversation with one terminal: makes records of what both tracks carried, pairs them and watches for silence.
+class Session final : private Track::Listener {
+ public:
+  Session(DissectorHost& host, const Station& station, const NameMaps& maps, bool timed, bool previews);
+
+  void feed(Role from, const Pack& pack, const Frame& frame);
+  void expire(Nanos now);
+  /// The capture ends here, or has a gap.
+  void cut(Nanos now);
+
+ private:
+  struct Side {
+    Track track;
+    std::optional<Nanos> last_command;  ///< empty before the first, and once its silence is reported
+    Nanos last_ack = 0;
+  };
+
+  Side& side(Role role) { return sides_[static_cast<std::size_t>(role)]; }
+  const Command& command_in(Role from, const Carried& carried) const;
+
+  void on_carried(Role from, const Carried& carried) override;
+  bool overtakes_its_query(Role from, const Carried& answer);
+  void release_early_answer();
+  void emit(Role from, const Carried& carried);
+  void emit_aside(Role from, const Carried& carried);
+  void preview(Role from, const Frame& frame, Bytes bytes);
+  Record& start_record(const Command& command, Role from, const Carried& carried);
+  void add_name(Record& record);
+  void judge(const Command& command, Record& record);
+  void check_project(Record& record);
+
+  void pair_answer(const Command& command, Record& record);
+  void emit_query(const Command& command, Record& record, const Carried& carried);
+  bool answer_is_under_way(const Query& query);
+  void report_unanswered(const Query& query, Nanos time);
+  void expire_queries(Nanos now);
+  void expire_silence(Role role, Nanos now);
+  Record& start_event(Role from, Nanos time);
+
+  DissectorHost& host_;
+  Station station_;
+  const Conversation& conversation_;
+  Names names_;
+  bool timed_, previews_;
+  std::array<Side, 2> sides_;
+  Queries queries_;
+  std::string text_;
+  /// An answer that was through before its query, whose acknowledge is missing. It waits for the query's record.
+  std::optional<std::pair<Role, Carried>> early_answer_;
+  /// Silence counts from here at the earliest.
+  Nanos work_ends_ = 0;
+  std::optional<Nanos> firmware_announced_;
+};
+
+}  // namespace fieldtap::lse

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "dissectors/lse/commands.h"
+#include "dissectors/lse/easy_map.h"
+#include "dissectors/mirror.h"
+#include "dissectors/shared_table.h"
+
+namespace fieldtap::lse {
+
+struct FlashFile {
+  std::uint32_t crc = 0;
+  std::optional<std::size_t> size;            ///< not known of a file that was only asked about
+  std::shared_ptr<const ByteVector> content;  ///< null if it is not known, or there was no room to keep it
+
+  bool operator==(const FlashFile&) const = default;
+};
+
+struct HardwareInfo {
+  std::int64_t version = 0, flash = 0, ram = 0;
+  std::string name;
+};
+
+/// What is known of a terminal.
+struct TerminalState {
+  std::optional<bool> running;
+  bool offline = false;  ///< it shows its "PLC offline" page
+  bool silent = false;   ///< it has stopped talking
+  std::optional<std::int64_t> screen, screen_before;
+  std::optional<std::int64_t> backlight, brightness, backlight_seconds;
+  std::optional<std::int64_t> decidegrees, humidity, hw_version, sw_version;
+  std::optional<HardwareInfo> hardware;
+  SharedTable<Value> vars;
+  SharedTable<FlashFile> files;
+
+  std::optional<std::int64_t> shown_screen() const { return offline ? kOfflineScreen : screen; }
+  /// kNoFile if there is none.
+  std::int64_t crc_of(std::int64_t file) const;
+};
+
+class TerminalMirror final : public Mirror {
+ public:
+  static constexpr std::size_t kMaxText = 1024;
+  static constexpr std::size_t kMaxKeptFlash = std::size_t{16} << 20;
+
+  TerminalMirror(const Station& station, const NameMaps& maps) : node_(station.node), names_(maps, station) {}
+
+  void apply(const Record& record) override;
+  std::unique_ptr<Mirror> clone() const override { return std::make_unique<TerminalMirror>(*this); }
+  DeviceView view() const override;
+
+  int node() const { return node_; }
+  const TerminalState& state() const { return state_; }
+  TerminalState& state() { return state_; }
+  const Names& names() const { return names_; }
+  Names& names() { return names_; }
+  void set_project(std::int64_t crc) { set_crc(kProjectFile, crc); }
+
+ private:
+  void watch_presence(const Record& record);
+  void apply_display(Code code, const Record& record);
+  void apply_report(Code code, const Record& record);
+  void apply_flash(Code code, const Record& record);
+  void show(std::int64_t screen);
+  void set_crc(std::int64_t file, std::int64_t crc);
+  void store(std::int64_t file, FlashFile written);
+
+  int node_;
+  Names names_;
+  TerminalState state_;
+  std::optional<Nanos> plc_heard_;
+  std::optional<std::int64_t> asked_file_;
+  /// A file counts once the terminal has confirmed it.
+  std::optional<std::pair<std::int64_t, FlashFile>> arriving_;
+  std::size_t kept_flash_ = 0;
+};
+
+}  // namespace fieldtap::lse
