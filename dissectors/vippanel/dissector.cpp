@@ -1,0 +1,221 @@
+#include "dissectors/vippanel/dissector.h"
+
+#include <fmt/core.h>
+
+#include "dissectors/common_findings.h"
+#include "dissectors/vippanel/damage.h"
+#include "dissectors/vippanel/descriptors.h"
+#include "dissectors/vippanel/exchanges.h"
+#include "dissectors/vippanel/fields.h"
+#include "dissectors/vippanel/lane.h"
+#include "dissectors/vippanel/resync.h"
+#include "dissectors/vippanel/summary.h"
+#include "dissectors/vippanel/survey.h"
+
+namespace fieldtap::vippanel {
+namespace {
+
+constexpr std::array kDirections{Direction::Forward, Direction::Backward, Direction::Shared};
+constexpr std::size_t kMostStrayBytes = 3;
+
+class PanelDissector final : public Dissector {
+ public:
+  explicit PanelDissector(const DissectorSetup& setup)
+      : host_(setup.host),
+        medium_(setup.channel.medium),
+        previews_(setup.previews),
+        options_(LinkOptions::from(setup.choices[0].options)),
+        mode_(options_, medium_ == Medium::Udp),
+        exchanges_(host_, mode_, options_.timeout, setup.channel.link->timed),
+        opening_(medium_ != Medium::Udp && !setup.channel.from_start) {
+    for (const auto& [key, value] : setup.choices[0].options.entries()) {
+      if (key != "link" && key != "port") spec_.options.set(key, value);
+    }
+  }
+
+  void survey(std::span<const Frame> ahead) override {
+    const Survey survey = Survey::of(ahead, medium_, options_);
+    wiring_ = survey.wiring;
+    if (const auto mode = survey.opening_mode) {
+      mode_.assume(*mode, survey.certain);
+      const bool goes_without_saying = medium_ == Medium::Udp ? (*mode & kKeyBits) == 0 : *mode == 0;
+      if (!goes_without_saying) spec_.options.set("mode", fmt::format("{:#04x}", *mode));
+    }
+    if (survey.crc && *survey.crc != kUsualCrc) spec_.options.set("crc", crc_name(*survey.crc));
+  }
+
+  bool feed(const Frame& frame) override {
+    Lane& lane = lane_of(frame.direction);
+    for (Bytes rest = frame.data; !rest.empty();) {
+      const bool starts = lane.held().empty();
+      if (starts && opening_) lane.cut = true;
+      if (lane.take(frame, rest)) {
+        conclude(frame.direction);
+      } else if (medium_ == Medium::Udp) {
+        discard(frame.direction, kLinkGarbage, "the datagram ends without a terminator");
+      } else {
+        if (starts && previews_) preview(frame.direction);
+        host_.wake_at(frame.time + kLongestPause);
+      }
+    }
+    return true;
+  }
+
+  void gap(Direction lost, Nanos /*now*/) override {
+    for (const Direction direction : kDirections) {
+      if (lost != Direction::Shared && lost != direction) continue;
+      discard(direction, kCapturePartial, "the capture lost the rest of this telegram");
+      lane_of(direction).cut = medium_ != Medium::Udp;
+    }
+    exchanges_.excuse_all();
+  }
+
+  void expire(Nanos now) override {
+    for (const Direction direction : kDirections) {
+      const Lane& lane = lane_of(direction);
+      if (lane.held().empty()) continue;
+      if (const Nanos due = lane.last_time() + kLongestPause; due > now) {
+        host_.wake_at(due);
+      } else {
+        const bool stray =
+            command_for(lane.held().wire()[0]).letter == Letter::None && lane.held().wire().size() <= kMostStrayBytes;
+        discard(direction, stray ? kLinkNoise : kLinkGarbage, "no terminator followed");
+      }
+    }
+    exchanges_.expire(now);
+  }
+
+  void finish(Ending ending, Nanos now) override {
+    for (const Direction direction : kDirections) {
+      if (ending == Ending::CaptureEnded) discard(direction, kCapturePartial, "the capture ends inside a telegram");
+      if (ending == Ending::ConnectionClosed)
+        discard(direction, kLinkGarbage, "the connection closed inside a telegram");
+    }
+    exchanges_.finish(ending, now);
+  }
+
+ private:
+  Lane& lane_of(Direction direction) { return lanes_[static_cast<std::size_t>(direction)]; }
+
+  Role sender_of(const Telegram& telegram, Direction direction) {
+    if (telegram.command->from != Role::Unknown) return telegram.command->from;
+    const Role by_wire = wiring_.sender_on(direction);
+    return by_wire != Role::Unknown ? by_wire : exchanges_.debtor(telegram);
+  }
+
+  Record& start(const TypeDef& type, Role from, Direction direction, std::size_t wire_bytes) {
+    if (conversation_ == nullptr) {
+      const Direction panel_sends = from == Role::Hmi ? direction : reverse(direction);
+      conversation_ = &host_.conversation({spec_.str(), "panel", -1, false, panel_sends, Role::Hmi});
+    }
+    Record& record = host_.start(*conversation_, type, from, 0, 0);
+    lane_of(direction).lend(wire_bytes, record);
+    return record;
+  }
+
+  void preview(Direction direction) {
+    const Bytes wire = lane_of(direction).held().wire();
+    const Telegram begun{&command_for(wire[0])};
+    if (begun.known()) host_.preview(start(begun.command->type, sender_of(begun, direction), direction, wire.size()));
+  }
+
+  void emit_garbage(Direction direction, std::size_t count, const FindingDef& finding, std::string_view text) {
+    Record& record = start(kGarbage, wiring_.sender_on(direction), direction, count);
+    record.add_data(kRawData, record.bytes).at(0, count);
+    record.flag(finding, std::string(text));
+    host_.emit(record);
+  }
+
+  void discard(Direction direction, const FindingDef& finding, std::string_view text) {
+    Lane& lane = lane_of(direction);
+    if (!lane.held().empty()) emit_garbage(direction, lane.held().wire().size(), finding, text);
+    lane.clear();
+  }
+
+  /// The lane has reached a terminator, or its limit.
+  void conclude(Direction direction) {
+    Lane& lane = lane_of(direction);
+    opening_ = false;
+    if (!lane.held().terminated()) return discard(direction, kLinkGarbage, "no terminator within 65,535 bytes");
+    if (lane.held().body().empty()) return reject(direction);
+
+    Telegram telegram = mode_.read(lane.held().body());
+    if (!telegram.sound() && skip_noise(telegram, direction)) telegram = mode_.read(lane.held().body());
+    const Role from = telegram.command->from;
+    const bool is_tail = lane.cut && (!telegram.sound() || (!telegram.verified() && from != Role::Unknown &&
+                                                            from == opposite(wiring_.sender_on(direction))));
+    if (is_tail || !resembles_telegram(telegram)) return reject(direction);
+    emit_message(telegram, direction);
+    lane.clear();
+  }
+
+  void reject(Direction direction) {
+    if (lane_of(direction).cut) return discard(direction, kCapturePartial, "the capture lacks this telegram's start");
+    discard(direction, kLinkGarbage, "no command that fits these bytes");
+  }
+
+  bool skip_noise(const Telegram& whole, Direction direction) {
+    Lane& lane = lane_of(direction);
+    const std::size_t count = lane.held().wire_offset(find_telegram(whole, mode_, lane.last_read(), lane.cut));
+    if (count == 0) return false;
+    emit_garbage(direction, count,
+                 lane.cut                   ? kCapturePartial
+                 : count <= kMostStrayBytes ? kLinkNoise
+                                            : kLinkGarbage,
+                 "they precede a telegram; if its receiver got them too, it has ignored or refused it");
+    lane.drop(count);
+    return true;
+  }
+
+  void emit_message(const Telegram& telegram, Direction direction) {
+    const Deframer& held = lane_of(direction).held();
+    const bool intact = telegram.check_ok && !held.bad_escape();
+    if (intact && telegram.sound()) wiring_.count(direction, telegram.command->from);
+    Record& record = start(telegram.command->type, sender_of(telegram, direction), direction, held.wire().size());
+    fields_.read(telegram, held, record);
+    flag_damage(telegram, held, record);
+    if (intact && telegram.sound()) {
+      mode_.follow(telegram);
+      if (telegram.letter() == Letter::Type) buffer_ = static_cast<std::size_t>(record.integer(kBuffer));
+    }
+    if (record.from == Role::Plc && buffer_ != 0 && telegram.body.size() > buffer_) {
+      record.flag(kOverrun, fmt::format("{} bytes; the panel takes {}", telegram.body.size(), buffer_));
+    }
+    exchanges_.judge(telegram, intact, record);
+    add_news(telegram, record);
+    exchanges_.emitted(*conversation_, host_.emit(record));
+  }
+
+  void add_news(const Telegram& telegram, Record& record) {
+    const ModeTracker::News news = mode_.take_news();
+    if (news.trailer || news.key_bits) record.add(kInferredMode, mode_.mode());
+    if (news.trailer) {
+      TextBuffer text;
+      describe_mode(mode_.mode(), text << "the traffic shows mode ");
+      record.flag(kModeInferred, text.str());
+    }
+    if (news.crc) record.flag(kCrcLearnt, fmt::format("the CRC is {}", crc_name(telegram.trailer.crcs)));
+  }
+
+  DissectorHost& host_;
+  const Medium medium_;
+  const bool previews_;
+  const LinkOptions options_;
+  ProtocolChoice spec_{std::string(kName)};
+  const Conversation* conversation_ = nullptr;
+  ModeTracker mode_;
+  Exchanges exchanges_;
+  FieldReader fields_;
+  std::array<Lane, 3> lanes_;  // by Direction
+  Wiring wiring_;
+  std::size_t buffer_ = 0;  // 0 until the panel has told it
+  bool opening_;            // no terminator has been seen yet
+};
+
+}  // namespace
+
+std::unique_ptr<Dissector> make_dissector(const DissectorSetup& setup) {
+  return std::make_unique<PanelDissector>(setup);
+}
+
+}  // namespace fieldtap::vippanel

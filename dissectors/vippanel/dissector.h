@@ -1,0 +1,9 @@
+#pragma once
+
+#include "dissectors/dissector.h"
+
+namespace fieldtap::vippanel {
+
+std::unique_ptr<Dissector> make_dissector(const DissectorSetup& setup);
+
+}  // namespace fieldtap::vippanel

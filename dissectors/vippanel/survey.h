@@ -1,0 +1,23 @@
+// What a look at the first frames of a channel tells: whether it is VIPpanel, and in which mode it starts.
+#pragma once
+
+#include "dissectors/protocol.h"
+#include "dissectors/vippanel/options.h"
+#include "dissectors/vippanel/wiring.h"
+
+namespace fieldtap::vippanel {
+
+struct Survey {
+  /// Nothing if the capture starts with a reset, or shows too little.
+  std::optional<std::uint8_t> opening_mode;
+  bool certain = false;
+  std::optional<CrcSet> crc;
+  Wiring wiring;
+  Evidence evidence = 0;
+
+  static Survey of(std::span<const Frame> frames, Medium medium, const LinkOptions& options);
+};
+
+Evidence probe(const ChannelInfo& channel, std::span<const Frame> frames);
+
+}  // namespace fieldtap::vippanel
