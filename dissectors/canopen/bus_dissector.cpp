@@ -1,0 +1,318 @@
+#include "dissectors/canopen/bus_dissector.h"
+
+#include "dissectors/canopen/census.h"
+#include "dissectors/canopen/descriptors.h"
+#include "dissectors/canopen/meanings.h"
+#include "dissectors/canopen/network_records.h"
+#include "dissectors/canopen/node_tracker.h"
+#include "dissectors/canopen/protocol.h"
+#include "dissectors/canopen/trilys_records.h"
+
+namespace fieldtap::canopen {
+namespace {
+
+NodeOptions node_options_of(const ProtocolChoice& choice) {
+  const bool display = choice.dialect == "trilys";
+  const Nanos timeout = choice.options.duration("timeout").value_or(sdo::kDefaultTimeout);
+  if (timeout < kMicrosecond) choice.options.reject("timeout", "a duration above 0, such as 500ms");
+  return {display, trilys::geometry_of(choice.options).rows, timeout};
+}
+
+std::optional<std::int64_t> node_id_of(const ProtocolChoice& choice) {
+  return choice.options.integer("node", 1, choice.dialect == "trilys" ? trilys::kHighestNode : kMaxNode);
+}
+
+/// The ids that CiA 301 keeps for itself, or for other protocols: no configuration may take them.
+bool is_restricted(std::uint32_t id) {
+  return id < kSyncId || (id > kSdoAnswerBase && id < kSdoRequestBase + 0x80) || id > kHeartbeatBase;
+}
+
+class BusDissector final : public Dissector, BusConfiguration {
+ public:
+  explicit BusDissector(const DissectorSetup& setup)
+      : maps_(setup.maps), setup_{setup.host, setup.channel, {}, maps_, setup.previews}, host_(setup.host) {
+    routes_[kSyncId].service = Service::Sync;
+    for (const ProtocolChoice& choice : setup.choices) {
+      if (choice.pinned && node_id_of(choice)) continue;
+      (choice.dialect == "trilys" ? display_options_ : node_options_) = node_options_of(choice);
+    }
+    for (const ProtocolChoice& choice : setup.choices) {
+      if (choice.pinned) pin(choice);
+    }
+    for (const auto& dictionary : maps_of<Dictionary>(maps_)) {
+      if (dictionary->node() != 0) node(dictionary->node());
+    }
+  }
+
+  void survey(std::span<const Frame> ahead) override {
+    for (const Frame& frame : ahead) census_.add(frame);
+    for (int id = 1; id <= kMaxNode; ++id) consult_census(id);
+    if (display_wanted_ && !ahead.empty()) settle_pinned_display();
+  }
+
+  bool feed(const Frame& frame) override {
+    const std::uint32_t id = frame.can.id;
+    if (frame.can.extended || id >= kIdCount || frame.data.size() > kFrameSize) return false;
+    const Route& route = routes_[id];
+    switch (route.service) {
+      case Service::Pdo:
+        if (frame.can.remote && !route.pdo->transmit) return false;
+        route.node->feed_pdo(*route.pdo, frame);
+        return true;
+      case Service::Display: return feed_display(*route.node, frame);
+      case Service::Emcy: return feed_emcy(*route.node, frame);
+      case Service::Sync: return feed_sync(frame);
+      case Service::None: break;
+    }
+    return node_in(id) == 0 || base_in(id) > kHeartbeatBase ? feed_network(frame) : feed_node(frame);
+  }
+
+  void gap(Direction /*direction*/, Nanos /*now*/) override { lose_sight("the capture has a gap"); }
+  void finish(Ending /*ending*/, Nanos /*now*/) override { lose_sight("the capture ends"); }
+
+  /// A node's deadline only ever lies well ahead, so these scans are rare beside the frames.
+  void expire(Nanos now) override {
+    while (true) {
+      NodeTracker* first = nullptr;
+      for (const auto& tracker : nodes_) {
+        if (tracker && (first == nullptr || tracker->deadline() < first->deadline())) first = tracker.get();
+      }
+      if (first == nullptr) return;
+      if (first->deadline() >= now) return host_.wake_at(first->deadline());
+      first->expire();
+    }
+  }
+
+ private:
+  enum class Service : std::uint8_t { None, Sync, Emcy, Pdo, Display };
+  /// For the ids whose meaning depends on the nodes and their configuration.
+  struct Route {
+    Service service = Service::None;
+    NodeTracker* node = nullptr;
+    const Pdo* pdo = nullptr;
+  };
+
+  void pin(const ProtocolChoice& choice) {
+    const NodeOptions options = node_options_of(choice);
+    const auto id = node_id_of(choice);
+    if (!id) {
+      (options.trilys ? display_wanted_ : whole_bus_) = true;
+      return;
+    }
+    pinned_[static_cast<std::size_t>(*id)] = true;
+    NodeTracker& tracker = node(static_cast<int>(*id), options);
+    if (options.trilys) make_display(tracker, options);
+  }
+
+  /// `--proto trilys` without a node means the displays that show themselves, or else the one at the factory's id.
+  void settle_pinned_display() {
+    display_wanted_ = false;
+    const auto is_display = [](const auto& tracker) { return tracker && tracker->options().trilys; };
+    if (std::ranges::none_of(nodes_, is_display)) make_display(node(trilys::kFactoryNode), display_options_);
+  }
+
+  NodeTracker& node(int id) { return node(id, node_options_); }
+  NodeTracker& node(int id, const NodeOptions& options) {
+    std::unique_ptr<NodeTracker>& tracker = nodes_[static_cast<std::size_t>(id)];
+    if (tracker) return *tracker;
+    tracker = std::make_unique<NodeTracker>(id, setup_, options, static_cast<BusConfiguration&>(*this));
+    Route& emcy = routes_[kEmcyBase + static_cast<std::size_t>(id)];
+    if (emcy.service == Service::None) emcy = {Service::Emcy, tracker.get()};
+    for (const auto& [index, pdo] : tracker->pdos().all()) {
+      const bool predefined =
+          pdo.number <= kPredefinedPdos && pdo.id == predefined_pdo_id(id, pdo.transmit, pdo.number);
+      if (pdo.id && (!predefined || routes_[*pdo.id].service == Service::None)) route_pdo(*tracker, pdo);
+    }
+    return *tracker;
+  }
+
+  void consult_census(int id) {
+    if (pinned_[static_cast<std::size_t>(id)] || !census_.has_node(id)) return;
+    NodeTracker& tracker = node(id);
+    if (!tracker.options().trilys && census_.is_trilys(id)) make_display(tracker, display_options_);
+  }
+
+  void make_display(NodeTracker& tracker, const NodeOptions& options, NodeTracker* before = nullptr) {
+    tracker.become_trilys(options, before);
+    const auto id = static_cast<std::uint32_t>(tracker.id());
+    for (const std::uint32_t base :
+         {0x100U, 0x200U, 0x300U, 0x400U, trilys::kPrintBase, trilys::kButtonBase, trilys::kButtonsBase}) {
+      routes_[base + id] = {Service::Display, &tracker};
+    }
+  }
+
+  void move_display(NodeTracker& from, int new_id) override { make_display(node(new_id), from.options(), &from); }
+
+  void route_pdo(NodeTracker& tracker, const Pdo& pdo) override {
+    if (!pdo.id || is_restricted(*pdo.id)) return;
+    Route& route = routes_[*pdo.id];
+    // Where one node listens to another's PDO, the record is the sender's.
+    const bool sent_by_other = route.service == Service::Pdo && route.pdo->transmit && route.pdo->id == pdo.id;
+    if (route.service == Service::Display || route.service == Service::Sync || (sent_by_other && !pdo.transmit)) return;
+    route = {Service::Pdo, &tracker, &pdo};
+  }
+
+  void route_service(NodeTracker& tracker, ObjectKey key, std::uint32_t id) override {
+    const bool display_sync = tracker.options().trilys && id != kNmtId;
+    if (id >= kIdCount || (is_restricted(id) && !display_sync) || routes_[id].service == Service::Display) return;
+    routes_[id] = {key == kSyncIdObject ? Service::Sync : Service::Emcy, &tracker};
+  }
+
+  /// Frames of a node's fixed ids, and those of nodes that are not known yet.
+  bool feed_node(const Frame& frame) {
+    const std::uint32_t base = base_in(frame.can.id);
+    const int id = node_in(frame.can.id);
+    if (base == kSdoRequestBase || base == kSdoAnswerBase) {
+      return feed_sdo(id, base == kSdoRequestBase ? Role::Plc : Role::Hmi, frame);
+    }
+    if (base == kHeartbeatBase) return feed_error_control(id, frame);
+    if (base < kEmcyBase || base > trilys::kPrintBase) return false;
+    if (base == trilys::text_base_of({1, 1})) {
+      // Only a display gives this id a meaning, and its text may begin long after the id was first seen.
+      census_.add(frame);
+      consult_census(id);
+    } else if (!nodes_[static_cast<std::size_t>(id)] && takes_strangers()) {
+      node(id);
+    } else if (const auto& tracker = nodes_[static_cast<std::size_t>(id)]; tracker && base > kEmcyBase) {
+      // The node's dictionary gives this PDO another id, but the predefined one is in use.
+      const bool transmit = base % 0x100 != 0;
+      routes_[frame.can.id] = {Service::Pdo, tracker.get(),
+                               tracker->pdos().find(transmit, static_cast<int>(base - 0x80) / 0x100)};
+    }
+    return routes_[frame.can.id].service != Service::None && feed(frame);
+  }
+
+  bool takes_strangers() const { return whole_bus_ || !census_.is_shared(); }
+  bool admits(int id) const { return nodes_[static_cast<std::size_t>(id)] || takes_strangers(); }
+
+  bool feed_sdo(int id, Role from, const Frame& frame) {
+    if (frame.data.empty() || !admits(id)) return false;
+    NodeTracker& tracker = node(id);
+    if (frame.data.size() < kFrameSize && !tracker.options().trilys) {
+      census_.add(frame);
+      consult_census(id);
+    }
+    tracker.feed_sdo(from, frame);
+    return true;
+  }
+
+  bool feed_error_control(int id, const Frame& frame) {
+    if (frame.can.remote) {
+      node(id).feed_guard_request(frame);
+      return true;
+    }
+    // Some nodes pad their heartbeat.
+    const bool known = nodes_[static_cast<std::size_t>(id)] || whole_bus_;
+    const bool well_formed = frame.data.size() == 1 && !state_name(frame.data[0] & ~kGuardToggle).empty();
+    if (frame.data.empty() || !(known || well_formed)) return false;
+    node(id).feed_heartbeat(frame);
+    return true;
+  }
+
+  bool feed_emcy(NodeTracker& tracker, const Frame& frame) {
+    if (frame.can.remote) return false;
+    Record& record = tracker.start(kEmcy, Role::Hmi, frame);
+    if (frame.can.id != kEmcyBase + static_cast<std::uint32_t>(tracker.id())) record.add(kCobId, frame.can.id);
+    add_emcy_fields(record);
+    host_.emit(record);
+    return true;
+  }
+
+  bool feed_display(NodeTracker& tracker, const Frame& frame) {
+    const std::uint32_t base = base_in(frame.can.id);
+    const bool from_display = base == trilys::kButtonBase || base == trilys::kButtonsBase;
+    if (frame.can.remote || (from_display && frame.data.empty())) return false;
+    const TypeDef& type = from_display ? (base == trilys::kButtonBase ? kButton : kButtons)
+                                       : (base == trilys::kPrintBase ? kPrint : kText);
+    Record& record = tracker.start(type, from_display ? Role::Hmi : Role::Plc, frame);
+    record.protocol = &trilys_protocol();
+    if (&type == &kText) display_records_.add_text_fields(record, base);
+    if (&type == &kPrint) display_records_.add_print_fields(record, tracker.options().rows);
+    if (&type == &kButton) TrilysRecords::add_button_fields(record);
+    if (&type == &kButtons) TrilysRecords::add_buttons_fields(record);
+    if (from_display) tracker.note_activity();
+    host_.emit(record);
+    return true;
+  }
+
+  Record& start_broadcast(const TypeDef& type, Role from, const Frame& frame) {
+    if (everyone_ == nullptr) everyone_ = &host_.conversation({"canopen", "network", -1, true});
+    return start_record(host_, *everyone_, type, from, frame);
+  }
+
+  bool feed_sync(const Frame& frame) {
+    if (frame.can.remote || frame.data.size() > 1) return false;
+    Record& record = start_broadcast(kSync, Role::Plc, frame);
+    if (frame.can.id != kSyncId) record.add(kCobId, frame.can.id);
+    if (!frame.data.empty()) record.add(kCounter, frame.data[0]).at(0, 1);
+    host_.emit(record);
+    return true;
+  }
+
+  bool feed_network(const Frame& frame) {
+    const std::uint32_t id = frame.can.id;
+    if (id == kNmtId) return feed_nmt(frame);
+    if (id == kTimeId && frame.data.size() >= kTimeSize && takes_strangers()) {
+      Record& record = start_broadcast(kTime, Role::Plc, frame);
+      add_time_fields(record);
+      host_.emit(record);
+      return true;
+    }
+    if ((id != kLssRequestId && id != kLssAnswerId) || frame.data.empty()) return false;
+    if (lss_command_name(frame.data[0]).empty() && !whole_bus_) return false;
+    Record& record = start_broadcast(kLss, id == kLssRequestId ? Role::Plc : Role::Hmi, frame);
+    add_lss_fields(record);
+    host_.emit(record);
+    return true;
+  }
+
+  bool feed_nmt(const Frame& frame) {
+    if (frame.data.size() < 2 || frame.data[1] > kMaxNode) return false;
+    const std::uint8_t command = frame.data[0], target = frame.data[1];
+    if (nmt_command_name(command).empty() && !takes_strangers()) return false;
+    // Masters command every id in turn; those that never answer are no devices.
+    NodeTracker* addressed = nodes_[target].get();
+    Record& record =
+        addressed != nullptr ? addressed->start(kNmt, Role::Plc, frame) : start_broadcast(kNmt, Role::Plc, frame);
+    if (addressed == nullptr) record.add(kNode, target).at(1, 1).with_traits(kKey);
+    record.add(kCommand, command).at(0, 1);
+    host_.emit(record);
+    if (command != kNmtResetNode && command != kNmtResetCommunication) return true;
+    for (const auto& tracker : target == 0 ? std::span(nodes_) : std::span(nodes_).subspan(target, 1)) {
+      if (tracker) tracker->expect_reset(frame.time);
+    }
+    return true;
+  }
+
+  void lose_sight(std::string_view why) {
+    for (const auto& tracker : nodes_) {
+      if (tracker) tracker->lose_sight(why);
+    }
+  }
+
+  NameMaps maps_;
+  DissectorSetup setup_;
+  DissectorHost& host_;
+  NodeOptions node_options_, display_options_{.trilys = true};
+  bool whole_bus_ = false;  // the user says that it is all CANopen
+  bool display_wanted_ = false;
+  std::bitset<kMaxNode + 1> pinned_;
+  Census census_;
+  std::array<std::unique_ptr<NodeTracker>, kMaxNode + 1> nodes_;
+  std::array<Route, kIdCount> routes_;
+  const Conversation* everyone_ = nullptr;
+  TrilysRecords display_records_;
+};
+
+}  // namespace
+
+void validate_choice(const ProtocolChoice& choice) {
+  node_options_of(choice);
+  node_id_of(choice);
+}
+
+std::unique_ptr<Dissector> make_bus_dissector(const DissectorSetup& setup) {
+  return std::make_unique<BusDissector>(setup);
+}
+
+}  // namespace fieldtap::canopen

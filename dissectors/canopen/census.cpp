@@ -1,0 +1,232 @@
+#include "dissectors/canopen/census.h"
+
+#include <bit>
+
+#include "dissectors/canopen/meanings.h"
+#include "dissectors/canopen/sdo_codec.h"
+#include "dissectors/canopen/trilys_codec.h"
+
+namespace fieldtap::canopen {
+namespace {
+
+// Points for a sign that is enough on a quiet bus, for one that is not, and for a proof; and against, for each id.
+constexpr int kSign = 60, kHint = 25, kProof = 10'000;
+constexpr int kPerStranger = 4, kPerMisfit = 15;
+/// Characters of plain words that make text.
+constexpr int kEnoughText = 6;
+
+bool all_zero(Bytes bytes) { return little_endian(bytes) == 0; }
+bool zero_from(Bytes frame, std::size_t from) { return all_zero(sdo::part_of(frame, from, kFrameSize)); }
+
+bool names_an_object(Bytes frame) {
+  return sdo::has_head(frame) && le16(frame, 1) >= 0x1000 && le16(frame, 1) <= 0xBFFF;
+}
+
+/// A write request or a read answer, with no bit or byte out of place.
+bool is_tidy_announcement(Bytes frame) {
+  const sdo::Announcement announcement = sdo::parse_announcement(frame);
+  if (announcement.mode != sdo::Mode::Expedited) {
+    return (frame[0] & 0x18) == 0 && frame.size() == kFrameSize && le32(frame, sdo::kHeadSize) <= sdo::kMaxSize;
+  }
+  const std::size_t size = announcement.size.value_or(announcement.data.size());
+  return !sdo::toggle_of(frame) && announcement.data.size() == size && zero_from(frame, sdo::kHeadSize + size);
+}
+
+bool is_tidy_opening(Role from, Bytes frame) {
+  if (!names_an_object(frame)) return false;
+  const std::uint8_t command = sdo::command_of(frame);
+  if (command == sdo::kBlockSenderOpen || command == (from == Role::Plc ? sdo::kWriteRequest : sdo::kReadAnswer)) {
+    return is_tidy_announcement(frame);
+  }
+  if (command == sdo::kBlockReceiverOpen) return (frame[0] & 0x18) == 0 && zero_from(frame, 6);
+  if (frame[0] == sdo::kAbort) return frame.size() < kFrameSize || (frame[7] >= 0x05 && frame[7] <= 0x08);
+  if (from == Role::Hmi && frame[0] == sdo::kWriteConfirm && frame.size() < kFrameSize) return true;
+  return frame[0] == (from == Role::Plc ? sdo::kReadRequest : sdo::kWriteConfirm) && zero_from(frame, sdo::kHeadSize);
+}
+
+/// Whether the frame is the bare answer, in the middle of a transfer, to one that began with `other`.
+bool is_handshake(Role from, Bytes frame, std::uint8_t other) {
+  if (frame[0] == sdo::kBlockAcknowledge) {
+    const int received = sdo::parse_block_acknowledge(frame).received;
+    return received > 0 && received == (other & 0x7F) && zero_from(frame, 3);
+  }
+  if (!zero_from(frame, 1) || other >= 0x20) return false;
+  const bool toggle = sdo::toggle_of({&other, 1});
+  return frame[0] == (from == Role::Hmi ? sdo::encode_toggled(sdo::kSegmentConfirm, toggle)
+                                        : sdo::encode_toggled(sdo::kSegmentRequest, !toggle))
+                         .bytes()[0];
+}
+
+bool is_wordy(Bytes text) {
+  std::size_t plain = 0, special = 0;
+  for (const std::uint8_t code : text) {
+    const int letter = code | 0x20;
+    const bool digit_or_stop = code >= '-' && code <= ':';
+    plain += (letter >= 'a' && letter <= 'z') || digit_or_stop || code == ' ' ? 1 : 0;
+    special += code < 0x20 || code > 0x7F ? 1 : 0;
+  }
+  // One glyph, degree sign or umlaut may stand among seven plain characters.
+  return special == 0 ? 4 * plain >= 3 * text.size() : plain == kFrameSize - 1 && text.back() != 0;
+}
+
+/// Other protocols' ids below CANopen's own say nothing about it.
+bool is_neutral(std::uint32_t id) {
+  return id <= kSyncId || id == kTimeId || id == kLssRequestId || id == kLssAnswerId;
+}
+
+}  // namespace
+
+void Census::add(const Frame& frame) {
+  if (frame.can.extended || frame.can.error || frame.can.id >= kIdCount) return;
+  const std::uint32_t id = frame.can.id, base = base_in(id);
+  const Bytes data = frame.data;
+  Node& node = nodes_[id - base];
+  seen_[id] = true;
+  if (frame.can.remote) {
+    if (base == kHeartbeatBase) ++node.guard_requests;
+  } else if (data.size() > kFrameSize) {
+    misfits_[id] = true;
+  } else if (id == base || base > kHeartbeatBase) {
+    add_network_frame(id, data);
+  } else if (base == kHeartbeatBase) {
+    if (data.size() != 1 || state_name(data[0] & ~kGuardToggle).empty()) {
+      misfits_[id] = true;
+    } else {
+      ++((data[0] & ~kGuardToggle) == kBootUp ? node.boot_ups : node.heartbeats);
+    }
+  } else if (base == kSdoRequestBase || base == kSdoAnswerBase) {
+    if (!data.empty()) add_sdo(node, base == kSdoRequestBase ? Role::Plc : Role::Hmi, data);
+  } else if (base == kEmcyBase) {
+    const bool generic_error = data.size() == kFrameSize && data[1] >= 0x10 && (data[2] & 0x41) == 0x01;
+    if (generic_error) ++node.emergencies;
+  } else if (base == trilys::kButtonBase) {
+    add_button(node, data);
+  } else if (trilys::is_text_base(base) || base == trilys::kPrintBase) {
+    add_text(node, base, data);
+  }
+}
+
+void Census::add_network_frame(std::uint32_t id, Bytes data) {
+  if (id == kNmtId) {
+    if (data.size() >= 2 && !nmt_command_name(data[0]).empty() && data[1] <= kMaxNode && zero_from(data, 2)) {
+      commands_ += data.size() == 2 ? 1 : 0;
+      ++nodes_[data[1]].commanded;
+    } else {
+      misfits_[id] = true;
+    }
+  } else if (id == kSyncId) {
+    misfits_[id] = misfits_[id] || data.size() > 1;
+    syncs_ += data.empty() ? 1 : 0;
+  } else if (id == kLssRequestId && data.size() == kFrameSize) {
+    // Car diagnostics use this id too, with a length or a small type in the first byte.
+    const bool switches_all = data[0] == 0x04 && data[1] <= 1 && zero_from(data, 2);
+    if (switches_all || (data[0] >= 0x40 && !lss_command_name(data[0]).empty())) ++commands_;
+  }
+}
+
+void Census::add_sdo(Node& node, Role from, Bytes data) {
+  const std::uint8_t other = node.last_command[static_cast<std::size_t>(opposite(from))];
+  node.last_command[static_cast<std::size_t>(from)] = data[0];
+  const bool opening = is_tidy_opening(from, data);
+  ++(opening ? node.openings : node.other_sdo_frames);
+  if (node.other_sdo_frames > 1 && is_handshake(from, data, other)) ++node.handshakes;
+  if (opening && trilys::is_own_object(sdo::object_of(data))) node.display_objects = true;
+  if (from == Role::Plc) {
+    if (sdo::is_request(data) && names_an_object(data)) node.request = Payload().add(data);
+    return;
+  }
+  const Bytes request = node.request.bytes();
+  if (request.empty() || !sdo::has_head(data) || sdo::object_of(data) != sdo::object_of(request)) return;
+  const bool accepted = sdo::accepts(data, request[0]);
+  if (accepted || data[0] == sdo::kAbort) ++node.answered;
+  if (accepted && data.size() == kFrameSize) {
+    // A Trilys fills the frame only to echo a write of four bytes.
+    const bool echo = sdo::is_write(request) && sdo::parse_announcement(request).data.size() == sdo::kExpeditedSize &&
+                      le32(data, sdo::kHeadSize) == le32(request, sdo::kHeadSize);
+    node.padded |= !echo;
+  }
+  node.request = {};
+}
+
+void Census::add_text(Node& node, std::uint32_t base, Bytes data) {
+  constexpr std::size_t kShortestWord = 3;
+  constexpr int kMostRows = 4;
+  std::size_t weight = data.size() >= kShortestWord && is_wordy(data) ? data.size() : 0;
+  if (base == trilys::kPrintBase) {
+    const trilys::Print print = trilys::Print::parse(data);
+    const bool valid = print.format > 0 && print.fault(kMostRows).empty();
+    const bool exact = data.size() == trilys::kPrintHeadSize + print.data.size();
+    if (valid && !exact) return;
+    weight = valid ? kEnoughText : 0;
+  }
+  ++node.text_frames;
+  if (weight == 0) return;
+  ++node.wordy_frames;
+  node.wordy_weight += static_cast<Count>(weight);
+  node.first_text_id |= base == trilys::text_base_of({1, 1});
+}
+
+void Census::add_button(Node& node, Bytes data) {
+  const unsigned which = data.size() == 2 && data[1] <= trilys::kAllButtons ? data[0] & ~trilys::kPressedBit : 0;
+  if (which == 0 || which > trilys::kAllButtons) {
+    ++node.other_tpdo_frames;
+    return;
+  }
+  if (data[0] == node.pressed && std::has_single_bit(which)) ++node.clicks;
+  node.pressed = static_cast<std::uint8_t>(data[0] == which ? 0 : which);
+}
+
+bool Census::has_text(const Node& node) {
+  return node.wordy_weight >= kEnoughText && 2 * node.wordy_frames >= node.text_frames;
+}
+
+bool Census::is_trilys(int id) const {
+  const Node& node = nodes_[static_cast<std::size_t>(id)];
+  if (id > trilys::kHighestNode) return false;
+  if (node.padded) return has_text(node) && (node.first_text_id || node.display_objects);
+  const bool clicks = id == trilys::kFactoryNode && node.clicks > 0 && node.other_tpdo_frames == 0;
+  return node.display_objects || has_text(node) || clicks;
+}
+
+int Census::score_of(int id) const {
+  const Node& node = nodes_[static_cast<std::size_t>(id)];
+  if (node.answered > 0) return kProof;
+  // Random data fits now and then, so a sign counts only if most of its id's frames show it.
+  const auto sign = [](Count count) { return count == 0 ? 0 : count == 1 ? kSign : kSign + kHint; };
+  int score = 0;
+  if (!misfits_[kHeartbeatBase + static_cast<std::size_t>(id)]) {
+    score += sign(node.heartbeats + std::min<Count>(node.boot_ups, 1)) + sign(node.guard_requests / 2);
+  }
+  if (node.openings >= node.other_sdo_frames) score += sign(node.openings);
+  if (node.handshakes > 0 && 2 * node.handshakes * (sdo::kMaxBlockSize + 1) > node.other_sdo_frames) score += kSign;
+  if (has_text(node)) score += sign(node.wordy_frames);
+  if (node.clicks > 0 && is_trilys(id)) score += kSign;
+  return score;
+}
+
+Evidence Census::evidence() const {
+  int score = misfits_[kNmtId] || commands_ == 0 ? 0 : kSign;
+  if (!misfits_[kSyncId] && syncs_ > 0) score += syncs_ > 1 ? kSign + kHint : kHint;
+  std::bitset<kMaxNode + 1> explained;
+  for (std::size_t id = 1; id <= kMaxNode; ++id) {
+    const int own = score_of(static_cast<int>(id));
+    explained[id] = own > 0 || nodes_[id].commanded > 0;
+    score += own + (explained[id] && nodes_[id].emergencies > 0 ? kHint : 0);
+  }
+  for (std::uint32_t id = 0; id < kIdCount; ++id) {
+    if (misfits_[id]) {
+      score -= kPerMisfit;
+    } else if (seen_[id] && !is_neutral(id) && !explained[id - base_in(id)]) {
+      score -= kPerStranger;
+    }
+  }
+  return std::clamp(score, 0, 100);
+}
+
+Evidence probe(const ChannelInfo& /*channel*/, std::span<const Frame> frames) {
+  Census census;
+  for (const Frame& frame : frames) census.add(frame);
+  return census.evidence();
+}
+
+}  // namespace fieldtap::canopen

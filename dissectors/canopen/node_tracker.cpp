@@ -1,0 +1,234 @@
+#include "dissectors/canopen/node_tracker.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "capture/text.h"
+#include "dissectors/canopen/descriptors.h"
+#include "dissectors/canopen/sdo_record.h"
+#include "dissectors/canopen/trilys_codec.h"
+
+namespace fieldtap::canopen {
+
+Record& start_record(DissectorHost& host, const Conversation& conversation, const TypeDef& type, Role from,
+                     const Frame& frame) {
+  Record& record = host.start(conversation, type, from, frame.time, frame.time);
+  record.frames = {&frame.no, 1};
+  record.bytes = frame.data;
+  return record;
+}
+
+NodeTracker::NodeTracker(int id, const DissectorSetup& setup, const NodeOptions& options, BusConfiguration& bus)
+    : id_(id),
+      host_(setup.host),
+      bus_(bus),
+      previews_(setup.previews),
+      options_(options),
+      dictionary_(dictionary_for(setup.maps, id)),
+      sdo_(*this, options.timeout),
+      pdos_(id, dictionary_) {}
+
+void NodeTracker::become_trilys(const NodeOptions& options, NodeTracker* before) {
+  options_ = options;
+  dictionary_ = trilys::dictionary();
+  sdo_.set_timeout(options.timeout);
+  conversation_ = nullptr;
+  if (before == nullptr) return;
+  same_device_as_ = &before->conversation();
+  vacated_ = false;
+  life_ = {};
+}
+
+const Conversation& NodeTracker::conversation() {
+  if (conversation_ != nullptr) return *conversation_;
+  ConversationKey key{fmt::format("{}:node={}", options_.trilys ? "trilys" : "canopen", id_),
+                      fmt::format("node {}", id_), id_};
+  if (options_.rows != NodeOptions().rows) key.spec += fmt::format(",lcd={}x{}", options_.rows, trilys::kColumns);
+  if (options_.timeout != sdo::kDefaultTimeout)
+    key.spec += fmt::format(",timeout={}us", options_.timeout / kMicrosecond);
+  if (occupant_ > 1) key.label += fmt::format(" #{}", occupant_);
+  key.same_device_as = same_device_as_;
+  conversation_ = &host_.conversation(key);
+  return *conversation_;
+}
+
+Record& NodeTracker::start(const TypeDef& type, Role from, const Frame& frame) {
+  Record& record = start_record(host_, conversation(), type, from, frame);
+  record.add(kNode, id_);
+  return record;
+}
+
+void NodeTracker::feed_sdo(Role from, const Frame& frame) {
+  sdo_.feed(from, frame);
+  host_.wake_at(deadline());
+}
+
+Record& NodeTracker::start_transfer(const SdoTransfer& transfer) {
+  Record& record =
+      host_.start(conversation(), transfer.write ? kSdoWrite : kSdoRead, Role::Plc, transfer.first, transfer.last);
+  record.add(kNode, id_);
+  const ObjectKey key = transfer.key;
+  add_sdo_fields(record, transfer, options_.trilys ? dictionary_->find(key) : dictionary_->find_or_standard(key),
+                 named_);
+  return record;
+}
+
+void NodeTracker::on_request(const SdoTransfer& transfer) {
+  if (previews_) host_.preview(start_transfer(transfer));
+}
+
+void NodeTracker::on_transfer(SdoTransfer& transfer) {
+  Record& record = start_transfer(transfer);
+  add_sdo_outcome(record, transfer, options_.trilys);
+  host_.emit(record);
+  if (transfer.answered) life_.note_activity();
+  if (options_.trilys) {
+    learn_display(transfer);
+  } else if (transfer.result == SdoTransfer::Result::Ok && index_of(transfer.key) < 0x2000) {
+    learn(transfer);
+  }
+}
+
+void NodeTracker::on_strays(SdoTransfer& run) {
+  Record& record = host_.start(conversation(), kEvent, Role::Unknown, run.first, run.last);
+  record.add(kNode, id_);
+  record.frames = run.frames;
+  record.findings.swap(run.findings);
+  host_.emit(record);
+}
+
+void NodeTracker::learn(const SdoTransfer& transfer) {
+  if (!sdo::fits_expedited(transfer.data().size())) return;
+  const auto value = static_cast<std::uint32_t>(little_endian(transfer.data()));
+  if (transfer.key == kHeartbeatObject) {
+    life_.set_period((value & 0xFFFF) * kMillisecond, transfer.last, 0);
+  } else if (transfer.key == kSyncIdObject || transfer.key == kEmcyIdObject) {
+    constexpr std::uint32_t kProducesSync = 0x40000000;
+    bus_.route_service(*this, transfer.key, value & ~kProducesSync);
+  } else if (const Pdo* pdo = pdos_.learn(transfer.key, transfer.data())) {
+    bus_.route_pdo(*this, *pdo);
+  }
+}
+
+void NodeTracker::learn_display(const SdoTransfer& transfer) {
+  constexpr Nanos kFactoryPeriod = 3 * kSecond;
+  if (transfer.result == SdoTransfer::Result::Abort || trilys::refusal_of(transfer.key, transfer.data())) return;
+  const auto value = static_cast<int>(little_endian(transfer.data()));
+  const bool reboots = transfer.write && transfer.key == trilys::kRebootObject && value != 0;
+  if (reboots) life_.expect_reset(transfer.last);
+  if (transfer.result != SdoTransfer::Result::Ok) return;
+  if (reboots) {
+    const int new_id = std::exchange(next_id_, 0);
+    if (value != trilys::kSaveAndReboot || new_id == 0 || new_id == id_) return;
+    vacated_ = true;
+    bus_.move_display(*this, new_id);
+  } else if (transfer.key == trilys::kNodeIdObject) {
+    next_id_ = value;
+  } else if (transfer.key == kHeartbeatObject) {
+    const Nanos before = life_.period() > 0 ? life_.period() : kFactoryPeriod;
+    life_.set_period(value * kSecond, transfer.last, transfer.write ? before : 0);
+  } else if (transfer.key == kSyncIdObject) {
+    bus_.route_service(*this, transfer.key, static_cast<std::uint32_t>(value));
+  }
+}
+
+void NodeTracker::feed_heartbeat(const Frame& frame) {
+  const int state = frame.data[0] & ~kGuardToggle;
+  const bool toggle = (frame.data[0] & kGuardToggle) != 0;
+  if (state == kBootUp) {
+    sdo_.node_restarted();
+    guard_request_ = 0;
+    guard_toggle_.reset();
+    next_id_ = 0;
+    // Displays are set up one after the other at the factory's id.
+    if (std::exchange(vacated_, false)) {
+      ++occupant_;
+      conversation_ = same_device_as_ = nullptr;
+    }
+  }
+  Record& record = start(kHeartbeat, Role::Hmi, frame);
+  record.add(kState, state).at(0, 1);
+  const bool guarded = guard_request_ != 0 || toggle;
+  if (guarded) answer_guard_request(record, toggle);
+  if (state != kBootUp) {
+    life_.beat(frame.time, guarded);
+    host_.wake_at(life_.deadline());
+  } else {
+    record.traits = 0;
+    if (life_.boot()) record.flag(kReboot, "a boot-up from a running node, and nobody had reset it");
+  }
+  host_.emit(record);
+}
+
+void NodeTracker::answer_guard_request(Record& record, bool toggle) {
+  record.add(kToggle, toggle).at(0, 1);
+  if (guard_toggle_ == toggle && guard_request_ != 0) {
+    record.flag(kGuardToggleStuck, fmt::format("toggle {:d} twice in a row", toggle));
+  }
+  guard_toggle_ = toggle;
+  record.request = std::exchange(guard_request_, 0);
+  if (record.request != 0 && record.link().timed) record.latency = std::max<Nanos>(record.time - guard_time_, 0);
+}
+
+void NodeTracker::feed_guard_request(const Frame& frame) {
+  Record& record = start(kGuardRequest, Role::Plc, frame);
+  record.asks = true;
+  guard_request_ = host_.emit(record);
+  guard_time_ = frame.time;
+  life_.guard_requested(frame.time);
+  host_.wake_at(life_.deadline());
+}
+
+void NodeTracker::feed_pdo(const Pdo& pdo, const Frame& frame) {
+  const bool from_node = pdo.transmit && !frame.can.remote;
+  Record& record = start(frame.can.remote ? kPdoRequest : kPdo, from_node ? Role::Hmi : Role::Plc, frame);
+  record.add(kNumber, pdo.number);
+  if (pdo.number > kPredefinedPdos || frame.can.id != predefined_pdo_id(id_, pdo.transmit, pdo.number)) {
+    record.add(kCobId, frame.can.id);
+  }
+  if (from_node) {
+    record.traits = 0;
+    life_.note_activity();
+  }
+  if (!frame.can.remote) record.add_data(kData, frame.data).at(0, frame.data.size());
+  if (!frame.can.remote && !pdo.mapping().empty()) {
+    pdo.decode(frame.data, values_);
+    record.add_integers(kMapping, pdo.mapping());
+    record.add_named(kNamed, values_).at(0, frame.data.size());
+    if (frame.data.size() < pdo.mapped_size()) {
+      record.flag(kPdoLength, fmt::format("{} bytes, where {} are mapped", frame.data.size(), pdo.mapped_size()));
+    }
+  }
+  host_.emit(record);
+}
+
+void NodeTracker::expire() {
+  if (sdo_.deadline() <= life_.deadline()) {
+    sdo_.expire();
+  } else {
+    report_silence();
+  }
+}
+
+void NodeTracker::report_silence() {
+  const Nanos when = life_.deadline();
+  Record& record = host_.start(conversation(), kEvent, Role::Hmi, when, when);
+  record.add(kNode, id_);
+  record.request = guard_request_;
+  record.flag(kHeartbeatLost, fmt::format("no {} for over {}; its period is {}, {}",
+                                          life_.guarded() ? "answer to guarding" : "heartbeat",
+                                          format_duration(when - life_.last_beat()), format_duration(life_.period()),
+                                          life_.period_was_read() ? "by object 1017" : "as measured"));
+  life_.disarm();
+  host_.emit(record);
+}
+
+void NodeTracker::lose_sight(std::string_view why) {
+  sdo_.lose_sight(why);
+  life_.disarm();
+  guard_request_ = 0;
+  guard_toggle_.reset();
+}
+
+}  // namespace fieldtap::canopen

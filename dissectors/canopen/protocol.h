@@ -1,0 +1,11 @@
+#pragma once
+
+#include "dissectors/protocol.h"
+
+namespace fieldtap::canopen {
+
+const Protocol& protocol();
+/// The Trilys display's own PDOs, which ride in the conversations of `canopen`.
+const Protocol& trilys_protocol();
+
+}  // namespace fieldtap::canopen

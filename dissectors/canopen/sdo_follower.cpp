@@ -1,0 +1,211 @@
+// How transfers begin and end. The steps in between are in sdo_follower_steps.cpp.
+#include "dissectors/canopen/sdo_follower.h"
+
+#include <fmt/core.h>
+
+#include "capture/text.h"
+#include "dissectors/canopen/descriptors.h"
+#include "dissectors/common_findings.h"
+
+namespace fieldtap::canopen {
+namespace {
+
+std::string spaced(Bytes frame) {
+  TextBuffer out;
+  out << SpacedHex{frame};
+  return out.str();
+}
+
+/// So that one firmware download does not hold its memory for ever.
+template <class Item>
+void release_if_large(std::vector<Item>& items) {
+  constexpr std::size_t kWorthKeeping = 4096;
+  if (items.capacity() > kWorthKeeping) items = std::vector<Item>();
+}
+
+}  // namespace
+
+void SdoFollower::feed(Role from, const Frame& frame) {
+  const bool request = from == Role::Plc && sdo::is_request(frame.data);
+  if (phase_ != Phase::Idle && phase_ != Phase::Stray) {
+    feed_open_transfer(from, frame);
+  } else if (request && (phase_ == Phase::Idle || !continues_block(from, frame.data))) {
+    if (phase_ == Phase::Stray) close_strays();
+    open(frame);
+  } else if (phase_ == Phase::Idle) {
+    start(Phase::Stray, frame);
+    stray_ = Payload().add(frame.data);
+  } else {
+    count(frame);
+    if (transfer_.frames.size() >= kMaxStrayFrames) close_strays();
+  }
+  if (from == Role::Plc) last_from_client_ = frame.data[0];
+}
+
+void SdoFollower::feed_open_transfer(Role from, const Frame& frame) {
+  const bool unproven = unsure_ && phase_ == Phase::Requested;
+  if (unproven && (continues_block(from, frame.data) || frame.data[0] == sdo::kBlockAcknowledge)) {
+    phase_ = Phase::Stray;
+    stray_ = Payload().add(transfer_.bytes);
+    count(frame);
+  } else if (is_block_segment(from, frame.data)) {
+    count(frame);
+    take_block_segment(frame.data);
+  } else if (from == Role::Plc && sdo::is_request(frame.data)) {
+    give_up("before the next request");
+    open(frame);
+  } else if (is_abort(from, frame.data)) {
+    count(frame);
+    if (from == Role::Hmi && !transfer_.answered) transfer_.latency = frame.time - transfer_.first;
+    transfer_.answered |= from == Role::Hmi;
+    transfer_.result = SdoTransfer::Result::Abort;
+    transfer_.aborted_by = from;
+    transfer_.abort_code = sdo::abort_code_of(frame.data);
+    close();
+  } else {
+    count(frame);
+    if (!step(from, frame)) {
+      flag_once(kSdoStray, fmt::format("the {} sent {}, which does not fit this transfer",
+                                       from == Role::Plc ? "master" : "node", spaced(frame.data)));
+    }
+  }
+  if (!busy() || phase_ == Phase::Stray) return;
+  const bool too_long = transfer_.bytes.size() > sdo::kHeadSize + sdo::kMaxSize + sdo::kSegmentSize;
+  if (too_long || transfer_.frames.size() >= kMaxFrames) {
+    flag_once(kCaptureLimit, "the SDO transfer is longer than 16 MiB; the rest is not reassembled");
+    close();
+  }
+}
+
+bool SdoFollower::continues_block(Role from, Bytes frame) const {
+  const int sequence = sdo::parse_block_segment(frame).sequence;
+  return from == Role::Plc && frame.size() == kFrameSize && sequence == last_from_client_ + 1;
+}
+
+bool SdoFollower::is_abort(Role from, Bytes frame) const {
+  if (sdo::command_of(frame) != sdo::kAbort) return false;
+  if (from == Role::Plc || phase_ != Phase::Requested || !sdo::has_head(frame)) return true;
+  // One that names another object is the late answer to an earlier request. Some devices name none.
+  return sdo::object_of(frame) == transfer_.key || sdo::object_of(frame) == 0;
+}
+
+void SdoFollower::start(Phase phase, const Frame& frame) {
+  phase_ = phase;
+  transfer_.first = frame.time;
+  transfer_.shortest_frame = kFrameSize;
+  transfer_.frames.clear();
+  transfer_.findings.clear();
+  count(frame);
+}
+
+void SdoFollower::count(const Frame& frame) {
+  transfer_.last = frame.time;
+  transfer_.frames.push_back(frame.no);
+  transfer_.shortest_frame = std::min(transfer_.shortest_frame, frame.data.size());
+}
+
+void SdoFollower::open(const Frame& frame) {
+  const Bytes request = frame.data;
+  start(Phase::Requested, frame);
+  progress_ = {};
+  transfer_.key = sdo::object_of(request);
+  transfer_.write = sdo::is_write(request);
+  transfer_.repeat = std::ranges::equal(request, unanswered_.bytes());
+  transfer_.answered = false;
+  transfer_.result = SdoTransfer::Result::Incomplete;
+  transfer_.mode.reset();
+  transfer_.announced = transfer_.abort_code = std::nullopt;
+  transfer_.bytes.assign(request.begin(), request.begin() + sdo::kHeadSize);
+  unanswered_ = Payload().add(request);
+  progress_.crc = sdo::offers_crc(request);
+  if (transfer_.write) {
+    take_announcement(request);
+  } else if (sdo::command_of(request) == sdo::kBlockReceiverOpen) {
+    transfer_.mode = sdo::Mode::Block;
+    progress_.block_size = sdo::block_size_of(request);
+  }
+  listener_.on_request(transfer_);
+}
+
+void SdoFollower::flag_once(const FindingDef& def, std::string text) {
+  const auto same = [&](const Finding& finding) { return finding.def == &def; };
+  if (std::ranges::none_of(transfer_.findings, same))
+    transfer_.findings.push_back({&def, def.severity, std::move(text)});
+}
+
+void SdoFollower::give_up(std::string_view how) {
+  if (phase_ == Phase::Requested) {
+    flag_once(kSdoTimeout, fmt::format("no answer {}", how));
+  } else {
+    flag_once(kSdoTimeout, fmt::format("after {} bytes, nothing more from the {} {}", transfer_.data().size(),
+                                       progress_.turn == Role::Plc ? "master" : "node", how));
+  }
+  close();
+}
+
+void SdoFollower::succeed() {
+  const std::size_t carried = transfer_.data().size();
+  if (!progress_.holed) {
+    transfer_.result = SdoTransfer::Result::Ok;
+    if (transfer_.announced.value_or(carried) != carried) {
+      flag_once(kSdoSize, fmt::format("{} bytes announced, {} carried", transfer_.announced.value_or(0), carried));
+    }
+  }
+  close();
+}
+
+void SdoFollower::close() {
+  if (progress_.resent > 0) {
+    flag_once(kSdoRetransmit, fmt::format("{} segment{} not acknowledged", progress_.resent,
+                                          progress_.resent == 1 ? " was" : "s were"));
+  }
+  if (transfer_.answered) unanswered_ = {};
+  unsure_ = (unsure_ && !transfer_.answered) || phase_ == Phase::Block;
+  seen_request_ = true;
+  phase_ = Phase::Idle;
+  listener_.on_transfer(transfer_);
+  release_if_large(transfer_.bytes);
+  release_if_large(transfer_.frames);
+}
+
+void SdoFollower::close_strays() {
+  const std::size_t more = transfer_.frames.size() - 1;
+  const std::string seen = spaced(stray_.bytes()) + (more > 0 ? fmt::format(" and {} more", more) : "");
+  if (seen_request_) {
+    flag_once(kSdoStray, fmt::format("{} came while no transfer was open", seen));
+  } else {
+    flag_once(kCapturePartial, fmt::format("SDO frame {} of a transfer whose request was not captured", seen));
+  }
+  unsure_ = true;
+  phase_ = Phase::Idle;
+  listener_.on_strays(transfer_);
+}
+
+void SdoFollower::expire() {
+  if (phase_ == Phase::Stray) {
+    close_strays();
+  } else if (busy()) {
+    give_up("within " + format_duration(timeout_));
+  }
+}
+
+void SdoFollower::node_restarted() {
+  if (phase_ == Phase::Stray) {
+    close_strays();
+  } else if (busy()) {
+    give_up("before the node's boot-up");
+  }
+}
+
+void SdoFollower::lose_sight(std::string_view why) {
+  if (phase_ == Phase::Stray) {
+    close_strays();
+  } else if (busy()) {
+    flag_once(kCapturePartial, fmt::format("{} inside this transfer", why));
+    close();
+  }
+  unsure_ = true;
+  seen_request_ = false;
+}
+
+}  // namespace fieldtap::canopen

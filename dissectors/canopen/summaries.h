@@ -1,0 +1,10 @@
+#pragma once
+
+#include "dissectors/record.h"
+
+namespace fieldtap::canopen {
+
+void summarize_canopen(const Record& record, TextBuffer& out);
+void summarize_trilys(const Record& record, TextBuffer& out);
+
+}  // namespace fieldtap::canopen
