@@ -1,0 +1,46 @@
+#include "analysis/profile.h"
+
+#include <gmock/gmock.h>
+
+#include "analysis/logs.h"
+
+namespace fieldtap::test {
+namespace {
+
+TEST(Profile, ReadsVersionOneWhole) {
+  const Profile profile = load_profile("tests/fixtures/profile-v1.toml");
+  EXPECT_EQ(profile.bitrate, 500'000U);
+  const Waveform& wave = profile.waveforms.at(0);
+  EXPECT_EQ(std::tie(wave.name, wave.shape, wave.min, wave.max, wave.period, wave.every),
+            std::tuple("Level", Waveform::Shape::Sine, -5.0, 20.5, 60 * kSecond, 250 * kMillisecond));
+  const Decoded decoded = decode_log(rtu_poll(1, 1, 0, 7, 0.4), profile.settings);
+  EXPECT_THAT(decoded.findings(), testing::Contains("modbus.late_response"));
+  EXPECT_EQ(decoded.messages().at(1).fields.at("named"), "[Level=7]");
+}
+
+TEST(Profile, ATimeOutAppliesToADetectedProtocolWithoutPinningIt) {
+  const Profile profile = parse_profile("[timeouts]\nmodbus-rtu = '3s'\nmodbus = '10ms'\n", "p.toml");
+  const Decoded decoded = decode_log(rtu_poll(1, 1, 0, 7, 2) + rtu_poll(4, 1, 0, 7, 2), profile.settings);
+  EXPECT_EQ(decoded.messages().size(), 4U);
+  EXPECT_THAT(decoded.alarms(), testing::IsEmpty());
+}
+
+TEST(Profile, AnErrorNamesItsLine) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"\nprotocol = 'lse'", "p.toml:2: unknown key 'protocol'; did you mean 'protocols'?"},
+      {"protocols = [\n'lse',\n'lsd']", "p.toml:3: unknown protocol 'lsd'"},
+      {"maps = ['absent.csv']", "p.toml:1: absent.csv"},
+      {"[timeouts]\nlse = 'soon'", "p.toml:2: give a time"},
+      {"[[wave]]\nname = 'x'\nshape = 'square'", "p.toml:3: unknown shape"},
+      {"[[wave]]\nmin = 1", "p.toml:1: a wave needs the name"},
+      {"added_later = 1\nversion = 2", "p.toml:2: this fieldtap reads profiles of version 1"},
+      {"bitrate = 'fast'", "p.toml:1: 'fast' is no bit rate"},
+      {"\n\nmaps = [", "p.toml:3:"}};
+  for (const auto& each : cases) {
+    EXPECT_THAT([&] { parse_profile(each.first, "p.toml"); },
+                testing::ThrowsMessage<Error>(testing::StartsWith(each.second)));
+  }
+}
+
+}  // namespace
+}  // namespace fieldtap::test
