@@ -41,6 +41,7 @@ if(FIELDTAP_GUI AND EXISTS ${PROJECT_SOURCE_DIR}/ui/CMakeLists.txt)
   add_subdirectory(ui)
 endif()
 include(cmake/registries.cmake)
+include(cmake/embed.cmake)
 
 if(FIELDTAP_TESTS)
   enable_testing()

@@ -1,0 +1,226 @@
+#include "dissectors/modbus/exchange.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "dissectors/common_findings.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+bool calls_for_answer(const Adu& adu, const Pdu& pdu, Framing framing) {
+  if (adu.unit == kBroadcastUnit && !has_mbap(framing)) return false;
+  return pdu.function->type != &kDiagnostics || pdu.bytes.size() < 3 || be16(pdu.bytes, 1) != kForceListenOnly;
+}
+
+void add_findings(Record& record, const Arrival& arrival, const Pdu& pdu, const Request* request) {
+  if (arrival.remark != nullptr) record.findings.push_back(*arrival.remark);
+  const bool told = pdu.flaw == Flaw::Size && arrival.remark != nullptr && arrival.remark->def == &kBadLength;
+  if (!told && (pdu.flaw != Flaw::None || pdu.refusal() || pdu.address + pdu.quantity > 0x10000)) {
+    flag_content(record, pdu, request);
+  }
+}
+
+}  // namespace
+
+Exchange::Exchange(const DissectorSetup& setup, Framing framing)
+    : reporter_(setup, framing), blind_(!setup.channel.from_start) {}
+
+const Exchange::Pending* Exchange::asked(const Adu& response) const {
+  for (const auto* list : {&open_, &overdue_}) {
+    for (const Pending& pending : *list) {
+      if (addressed_alike(pending, response)) return &pending;
+    }
+  }
+  return nullptr;
+}
+
+std::uint64_t Exchange::request(const Arrival& arrival, bool may_overtake) {
+  const Adu& adu = arrival.adu;
+  const Pdu pdu(adu.pdu, kClient);
+  if (!open_.empty() || !overdue_.empty()) make_way_for(arrival, may_overtake);
+  if (blind_) {
+    blind_ = false;
+    blind_until_ = arrival.origin.last + reporter_.timeout();
+    first_transaction_ = adu.transaction;
+  }
+  latest_transaction_ = adu.transaction;
+
+  Record& record = reporter_.message(adu, pdu, arrival.origin, nullptr);
+  const bool asks = record.asks = calls_for_answer(adu, pdu, reporter_.framing());
+  record.repeat = !overdue_.empty() && overdue_.back().no == latest_request_ && overdue_.back().same_as(adu);
+  add_findings(record, arrival, pdu, nullptr);
+  const bool writes = (record.traits & kWrites) != 0;
+  if (!asks && !writes) record.flag(kBadValue, "a read sent to unit 0, the broadcast address, which never answers");
+  latest_request_ = reporter_.host().emit(record);
+  if (!asks) return latest_request_;
+
+  Pending& pending = open_.emplace_back(Pending{{adu, pdu}, latest_request_, arrival.origin.last});
+  // Over MBAP a device answers as unit 0, but a gateway broadcasts.
+  pending.excused = adu.unit == kBroadcastUnit && writes && !unit_zero_answers_;
+  reporter_.host().wake_at(pending.time + reporter_.timeout());
+  return latest_request_;
+}
+
+void Exchange::make_way_for(const Arrival& arrival, bool may_overtake) {
+  const Nanos now = arrival.origin.first;
+  if (open_.size() == kMaxOpen) {
+    Record& record = reporter_.event(open_[0].unit, kClient, {now, now, {}});
+    record.request = open_[0].no;
+    reporter_.emit(record, kCaptureLimit, fmt::format("over {} requests are open; the oldest is forgotten", kMaxOpen));
+    open_.erase(open_.begin());
+  }
+  if (mbap()) {
+    retire_namesakes(arrival.adu);
+    return;
+  }
+  while (!open_.empty() && !(may_overtake && timed() && now - open_[0].time <= kAdapterSkew)) {
+    const std::string wait = timed() ? ", " + format_duration(std::max<Nanos>(0, now - open_[0].time)) + " later" : "";
+    give_up_oldest(now, "before the next request" + wait);
+  }
+}
+
+/// Keeps one lost answer from shifting all later pairs that have its transaction id.
+void Exchange::retire_namesakes(const Adu& adu) {
+  if (overdue_.empty() && !open_[0].maybe_answered) return;
+  const auto namesake = [&](const Pending& pending) { return pending.transaction == adu.transaction; };
+  if (adu.transaction != latest_transaction_) {
+    std::erase_if(overdue_, namesake);
+  } else if (!open_.empty() && open_[0].maybe_answered) {
+    give_up_oldest(open_[0].time, {});
+    for (Pending& pending : overdue_) pending.last_resort |= namesake(pending);
+  }
+}
+
+Exchange::Match Exchange::match(const Adu& adu, const Pdu& pdu) {
+  const auto fits = [&](const Pending& pending) {
+    return addressed_alike(pending, adu) && pending.misfit(adu.unit, pdu) == Request::Misfit::None;
+  };
+  const auto alike = [&](const Pending& pending) { return addressed_alike(pending, adu); };
+  const auto first = [](std::vector<Pending>& list, const auto& test) {
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      if (test(list[i])) return Match{&list, i};
+    }
+    return Match{};
+  };
+  const Match open = first(open_, fits);
+  const Match late = first(overdue_, [&](const Pending& pending) { return !pending.last_resort && fits(pending); });
+  if (late.list != nullptr && open.list != nullptr) open_[open.index].maybe_answered = true;
+  if (late.list != nullptr) return late;
+  if (open.list != nullptr) return open;
+  // Of several requests that were given up, a serial unit answers the last.
+  for (std::size_t i = overdue_.size(); i-- > 0;) {
+    if (fits(overdue_[i])) return {&overdue_, i};
+  }
+  if (const Match any = first(open_, alike); any.list != nullptr) return any;
+  if (mbap()) return first(overdue_, alike);
+  return open_.empty() ? Match{} : Match{&open_, open_.size() - 1};
+}
+
+void Exchange::response(const Arrival& arrival) {
+  const Adu& adu = arrival.adu;
+  const Pdu pdu(adu.pdu, kServer);
+  const auto [list, index] = match(adu, pdu);
+  if (list == nullptr) {
+    unsolicited(arrival, pdu);
+    return;
+  }
+  const Pending request = (*list)[index];
+  list->erase(list->begin() + static_cast<std::ptrdiff_t>(index));
+  if (!mbap() && list == &open_) {
+    for (std::size_t i = 0; i < index; ++i) give_up_oldest(arrival.origin.first, "before the next request");
+    std::erase_if(overdue_, [&](const Pending& earlier) { return earlier.unit == adu.unit; });
+  }
+  unit_zero_answers_ |= adu.unit == kBroadcastUnit;
+
+  Record& record = reporter_.message(adu, pdu, arrival.origin, &request);
+  record.request = request.no;
+  add_findings(record, arrival, pdu, &request);
+  flag_misfit(record, adu, pdu, request);
+  if (timed()) record.latency = std::max<Nanos>(0, arrival.origin.first - request.time);
+  if (record.latency > reporter_.timeout()) {
+    record.flag(kLateResponse, fmt::format("after {}; the time-out is {}", format_duration(record.latency),
+                                           format_duration(reporter_.timeout())));
+  } else if (list == &overdue_ && !request.excused && !request.maybe_answered) {
+    record.flag(kLateResponse, mbap() ? "it was complete only after the time-out" : "the client had stopped waiting");
+  }
+  reporter_.host().emit(record);
+}
+
+void Exchange::unsolicited(const Arrival& arrival, const Pdu& pdu) {
+  const Adu& adu = arrival.adu;
+  Record& record = reporter_.message(adu, pdu, arrival.origin, nullptr);
+  add_findings(record, arrival, pdu, nullptr);
+  const auto behind = static_cast<std::uint16_t>(first_transaction_ - adu.transaction);
+  if (blind_ || (mbap() && behind >= 1 && behind <= kMaxOpen && arrival.origin.first <= blind_until_)) {
+    record.flag(kUnsolicited, Severity::Note, "its request is not in the capture");
+  } else if (mbap()) {
+    record.flag(kUnsolicited, fmt::format("no open request has transaction id {}", adu.transaction));
+  } else {
+    record.flag(kUnsolicited, fmt::format("no request to unit {} is open", adu.unit));
+  }
+  reporter_.host().emit(record);
+}
+
+void Exchange::preview(const Adu& start, Role from, const Origin& origin) {
+  const Pending* request = from == kServer ? asked(start) : nullptr;
+  Record& record = reporter_.message(start, Pdu(start.pdu, from), origin, request);
+  record.request = request != nullptr ? request->no : 0;
+  record.asks = from == kClient;
+  reporter_.host().preview(record);
+}
+
+std::uint64_t Exchange::excuse_latest() {
+  if (open_.empty()) return 0;
+  open_.back().excused = true;
+  return open_.back().no;
+}
+
+void Exchange::give_up_oldest(Nanos when, std::string_view reason) {
+  Pending request = open_[0];
+  open_.erase(open_.begin());
+  request.last_resort = !mbap() || request.excused || request.maybe_answered;
+  if (overdue_.size() == kMaxOverdue) overdue_.erase(overdue_.begin());
+  overdue_.push_back(request);
+  if (request.excused || request.maybe_answered) return;
+  Record& record = reporter_.event(request.unit, kServer, {when, when, {}});
+  record.request = request.no;
+  record.add(kFunction, request.function);
+  reporter_.emit(record, kNoResponse,
+                 fmt::format("unit {} did not answer {} {}", request.unit, request_in_words(request), reason));
+}
+
+void Exchange::lose(Role from, Nanos now) {
+  if (from != kClient) {
+    for (Pending& pending : open_) pending.excused = true;
+  }
+  if (from != kServer) {
+    blind_ = true;
+    blind_until_ = now + reporter_.timeout();
+  }
+}
+
+void Exchange::expire(Nanos now) {
+  const Nanos timeout = reporter_.timeout();
+  while (!open_.empty() && open_[0].time + timeout < now) {
+    give_up_oldest(open_[0].time + timeout, "within " + format_duration(timeout));
+  }
+  if (!open_.empty()) reporter_.host().wake_at(open_[0].time + timeout);
+}
+
+void Exchange::finish(Dissector::Ending ending, Nanos now) {
+  if (ending == Dissector::Ending::ConnectionClosed) {
+    while (!open_.empty()) give_up_oldest(now, "before the connection closed");
+  }
+  for (const Pending& request : open_) {
+    if (request.excused || request.maybe_answered) continue;
+    Record& record = reporter_.event(request.unit, kServer, {now, now, {}});
+    record.request = request.no;
+    reporter_.emit(record, kCapturePartial, "it ends before the answer to " + request_in_words(request));
+  }
+  open_.clear();
+}
+
+}  // namespace fieldtap::modbus

@@ -1,0 +1,148 @@
+#include "dissectors/modbus/mirror.h"
+
+#include <algorithm>
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr std::size_t kAddressCount = 0x10000;
+
+std::uint32_t page_key(Table table, std::size_t address) {
+  return static_cast<std::uint32_t>(static_cast<std::size_t>(table) << 8 | address >> 8);
+}
+
+/// The record's values, at the place that the field `address` gives.
+Block block_of(const Record& record, const FieldDef& address) {
+  const Table table = function_of(static_cast<std::uint8_t>(record.integer(kFunction))).table;
+  const Field *values = record.find(kValues), *first = record.find(address);
+  if (values == nullptr || first == nullptr || table == Table::None) return {};
+  const Bytes packed(static_cast<const std::uint8_t*>(values->items), packed_size(table, values->count));
+  return {table, static_cast<std::uint16_t>(first->integer), packed, values->count};
+}
+
+}  // namespace
+
+std::size_t Tables::place_of(std::uint32_t key) const {
+  return std::partition_point(pages_.begin(), pages_.end(), [&](const PageEntry& entry) { return entry.first < key; }) -
+         pages_.begin();
+}
+
+const Tables::Page* Tables::page(Table table, std::size_t address) const {
+  const std::uint32_t key = page_key(table, address);
+  const std::size_t place = place_of(key);
+  return place < pages_.size() && pages_[place].first == key ? pages_[place].second.get() : nullptr;
+}
+
+Tables::Page& Tables::own_page(Table table, std::size_t address) {
+  const std::uint32_t key = page_key(table, address);
+  auto entry = pages_.begin() + static_cast<std::ptrdiff_t>(place_of(key));
+  if (entry == pages_.end() || entry->first != key) entry = pages_.emplace(entry, key, std::make_shared<Page>());
+  if (entry->second.use_count() > 1) entry->second = std::make_shared<Page>(*entry->second);
+  return *entry->second;
+}
+
+std::optional<std::uint16_t> Tables::find(Table table, std::uint16_t address) const {
+  const Page* found = page(table, address);
+  if (found == nullptr || !found->known[address % kPageSize]) return std::nullopt;
+  return found->values[address % kPageSize];
+}
+
+void Tables::store(const Block& block) {
+  Page* current = nullptr;
+  for (std::size_t i = 0; i < block.count && block.address + i < kAddressCount; ++i) {
+    const std::size_t address = block.address + i, at = address % kPageSize;
+    if (current == nullptr || at == 0) current = &own_page(block.table, address);
+    current->values[at] = packed_value(block.table, block.packed, i);
+    current->known[at] = true;
+  }
+}
+
+void Tables::store(Table table, std::uint16_t address, std::span<const std::uint16_t> values) {
+  store({table, address, pack_values(table, values), values.size()});
+}
+
+void Tables::append_packed(ByteVector& out, Table table, std::uint16_t address, std::size_t count) const {
+  const std::size_t start = out.size();
+  out.resize(start + packed_size(table, count));
+  const Page* current = nullptr;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t at = (address + i) % kPageSize;
+    if (i == 0 || at == 0) current = page(table, address + i);
+    if (current != nullptr) pack_value(table, std::span(out).subspan(start), i, current->values[at]);
+  }
+}
+
+std::vector<std::uint16_t> Tables::words_of(const Register& entry) const {
+  std::vector<std::uint16_t> words(entry.count());
+  for (std::size_t i = 0; i < words.size(); ++i) words[i] = find(entry.table, entry.address + i).value_or(0);
+  return words;
+}
+
+DeviceTable Tables::named_table(int unit, const Names& names) const {
+  DeviceTable named{"named", {}};
+  for (const Register* entry : names.of_unit(unit)) {
+    bool known = true;
+    for (std::size_t i = 0; i < entry->count(); ++i) known = known && find(entry->table, entry->address + i);
+    std::string text;
+    if (known) named.rows.push_back({entry->name, {}, value_of(entry->decode(words_of(*entry), text)), entry->unit});
+  }
+  return named;
+}
+
+DeviceView Tables::view(int unit, const Names& names) const {
+  DeviceView view{"modbus", "Modbus unit " + std::to_string(unit), {{"unit", std::int64_t{unit}}}};
+  for (const std::string_view name : kTableNames) view.tables.push_back({std::string(name), {}});
+  for (const auto& [key, contents] : pages_) {
+    for (std::size_t at = 0; at < kPageSize; ++at) {
+      if (!contents->known[at]) continue;
+      view.tables[key >> 8].rows.push_back(
+          {std::to_string((key & 0xFF) * kPageSize + at), {}, std::int64_t{contents->values[at]}, {}});
+    }
+  }
+  if (!names.empty()) view.tables.insert(view.tables.begin(), named_table(unit, names));
+  return view;
+}
+
+void UnitMirror::apply_mask(const Record& record) {
+  const auto address = static_cast<std::uint16_t>(record.integer(kAddress));
+  const auto and_mask = static_cast<std::uint16_t>(record.integer(kAndMask));
+  const auto before = tables_.find(Table::Holding, address);
+  if (!before && and_mask != 0) return;
+  const std::uint16_t after = masked(before.value_or(0), and_mask, static_cast<std::uint16_t>(record.integer(kOrMask)));
+  tables_.store(Table::Holding, address, {&after, 1});
+}
+
+void UnitMirror::apply_request(const Record& record) {
+  if ((record.traits & kWrites) == 0 || record.has(kBadLength) || record.has(kBadValue)) return;
+  const bool with_read = record.type == &kReadWriteRegisters;
+  const Block block = block_of(record, with_read ? kWriteAddress : kAddress);
+  if (record.conversation->broadcast) {
+    if (record.type == &kMaskWriteRegister) apply_mask(record);
+    if (!with_read) tables_.store(block);
+  } else if (with_read || record.type == &kWriteRegisters || record.type == &kWriteCoils) {
+    if (open_writes_.size() == kMaxOpenWrites) open_writes_.erase(open_writes_.begin());
+    open_writes_.push_back(
+        {record.no, block.table, block.address, {block.packed.begin(), block.packed.end()}, block.count});
+  }
+}
+
+void UnitMirror::apply(const Record& record) {
+  if (!record.is_message()) return;
+  if (record.from == kClient) {
+    apply_request(record);
+    return;
+  }
+  const bool granted = record.find(kExceptionCode) == nullptr && !record.has(kMismatch) && !record.has(kBadValue) &&
+                       !record.conversation->broadcast;
+  const auto write = std::find_if(open_writes_.begin(), open_writes_.end(),
+                                  [&](const Write& open) { return open.no == record.request; });
+  if (write != open_writes_.end()) {
+    if (granted) tables_.store({write->table, write->address, write->packed, write->count});
+    open_writes_.erase(write);
+  }
+  if (!granted) return;
+  if (record.type == &kMaskWriteRegister && !record.has(kBadLength)) apply_mask(record);
+  tables_.store(block_of(record, kAddress));
+}
+
+}  // namespace fieldtap::modbus

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "dissectors/mirror.h"
+#include "dissectors/modbus/register_map.h"
+
+namespace fieldtap::modbus {
+
+/// The four tables of a unit, as far as they are known. Copies share the pages that neither has changed.
+class Tables {
+ public:
+  std::optional<std::uint16_t> find(Table table, std::uint16_t address) const;
+  /// What lies past address 65535 is dropped.
+  void store(const Block& block);
+  void store(Table table, std::uint16_t address, std::span<const std::uint16_t> values);
+  /// Appends `count` items as the wire packs them, with 0 for the unknown. They must end by address 65535.
+  void append_packed(ByteVector& out, Table table, std::uint16_t address, std::size_t count) const;
+  /// With 0 for the unknown.
+  std::vector<std::uint16_t> words_of(const Register& entry) const;
+
+  DeviceView view(int unit, const Names& names) const;
+
+ private:
+  /// Dense, unlike SharedTable's, since Modbus moves up to 2000 neighbours at once.
+  static constexpr std::size_t kPageSize = 256;
+  struct Page {
+    std::array<std::uint16_t, kPageSize> values{};
+    std::array<bool, kPageSize> known{};
+  };
+  using PageEntry = std::pair<std::uint32_t, std::shared_ptr<Page>>;
+
+  std::size_t place_of(std::uint32_t key) const;
+  const Page* page(Table table, std::size_t address) const;
+  Page& own_page(Table table, std::size_t address);
+  DeviceTable named_table(int unit, const Names& names) const;
+
+  std::vector<PageEntry> pages_;  ///< ordered by table and address
+};
+
+/// What a unit's responses showed it to hold, and what it accepted.
+class UnitMirror final : public Mirror {
+ public:
+  static constexpr std::size_t kMaxOpenWrites = 256;
+
+  UnitMirror(int unit, Names names) : unit_(unit), names_(std::move(names)) {}
+
+  void apply(const Record& record) override;
+  std::unique_ptr<Mirror> clone() const override { return std::make_unique<UnitMirror>(*this); }
+  DeviceView view() const override { return tables_.view(unit_, names_); }
+
+  int unit() const { return unit_; }
+  const Tables& tables() const { return tables_; }
+
+ private:
+  struct Write {
+    std::uint64_t no;
+    Table table;
+    std::uint16_t address;
+    ByteVector packed;
+    std::size_t count;
+  };
+
+  void apply_request(const Record& record);
+  void apply_mask(const Record& record);
+
+  int unit_;
+  Names names_;
+  Tables tables_;
+  std::vector<Write> open_writes_;  ///< whose responses will not repeat the values
+};
+
+}  // namespace fieldtap::modbus

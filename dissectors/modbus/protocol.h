@@ -1,0 +1,9 @@
+#pragma once
+
+#include "dissectors/protocol.h"
+
+namespace fieldtap::modbus {
+
+const Protocol& protocol();
+
+}  // namespace fieldtap::modbus

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "dissectors/modbus/framing.h"
+
+namespace fieldtap::modbus {
+
+/// As much of a request as it takes to know its response.
+struct Request {
+  Request(const Adu& adu, const Pdu& pdu);
+
+  /// Whether `adu` says the same again, whatever its transaction id.
+  bool same_as(const Adu& adu) const { return adu.unit == unit && digest_of(adu.pdu) == digest; }
+  /// The size of the PDU that grants it; 0 if the request does not tell.
+  std::size_t response_size() const;
+
+  enum class Misfit : std::uint8_t { None, Unit, Function, Count, Echo };
+  Misfit misfit(std::uint8_t response_unit, const Pdu& response) const;
+
+  static std::uint32_t digest_of(Bytes pdu);
+
+  std::uint32_t digest;
+  std::uint16_t transaction, address, quantity;
+  std::uint8_t unit, function;
+};
+
+}  // namespace fieldtap::modbus

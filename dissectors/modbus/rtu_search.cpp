@@ -1,0 +1,63 @@
+#include "dissectors/modbus/rtu_search.h"
+
+#include <algorithm>
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr std::size_t kNoFrame = 0, kUndecided = kSizeOpen;
+
+/// The size of the frame that `start` begins as a message of `from`, or kNoFrame, or kUndecided.
+std::size_t try_reading(Bytes start, Role from, bool forgiving) {
+  const bool sound = could_begin_pdu(start.subspan(1), from);
+  if (!sound && !forgiving) return kNoFrame;
+  const std::size_t size = rtu_size(start, from);
+  if (size > kMaxRtuAdu) return kNoFrame;
+  if (size == kSizeNotYetKnown || size > start.size()) return sound ? kUndecided : kNoFrame;
+  return crc_holds(start.first(size)) ? size : kNoFrame;
+}
+
+std::size_t try_both_readings(Bytes start, const RtuSearch& search, bool forgiving) {
+  if (start.size() < kMinRtuAdu) return search.last_call ? kNoFrame : kUndecided;
+  if (!forgiving && !function_of(start[1]).known()) return kNoFrame;
+  const Role likely = search.expectation.likely_sender(start);
+  for (const bool forgive : {false, true}) {
+    if (forgive && !forgiving) break;
+    for (const Role from : {likely, opposite(likely)}) {
+      const std::size_t size = try_reading(start, from, forgive);
+      if (size != kNoFrame && !(size == kUndecided && search.last_call)) return size;
+    }
+  }
+  return kNoFrame;
+}
+
+/// A frame that does not tell its length passes the CRC by chance once in 256 tries. So it is looked for only right
+/// after the last frame, and must end before the next one that does tell it.
+RtuFind find_open_frame(Bytes bytes, RtuFind next) {
+  if (next.size != 0) bytes = bytes.first(next.at + next.size - 1);
+  for (std::size_t at = 0; at < next.at && at <= kMostNoiseBytes && at + kMinRtuAdu <= bytes.size(); ++at) {
+    const Bytes start = bytes.subspan(at);
+    const bool stray = is_stray(start[0]);
+    const bool open = start[1] != 0 && start[1] < kExceptionBit && rtu_size(start, kClient) >= kSizeOpen;
+    if (open && !(stray && at + 1 == next.at)) {
+      if (const std::size_t size = size_by_crc(start)) return {at, size};
+    }
+    if (!stray) break;
+  }
+  return next;
+}
+
+}  // namespace
+
+RtuFind RtuSearch::in(Bytes bytes, std::size_t from) const {
+  RtuFind find{from, 0};
+  for (; find.at < std::min(bytes.size(), kMaxRtuAdu); ++find.at) {
+    const std::size_t size = try_both_readings(bytes.subspan(find.at), *this, in_step && find.at <= kMostNoiseBytes);
+    if (size == kNoFrame) continue;
+    if (size != kUndecided) find.size = size;
+    break;
+  }
+  return in_step && find.at > 0 ? find_open_frame(bytes, find) : find;
+}
+
+}  // namespace fieldtap::modbus

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <bitset>
+
+#include "dissectors/modbus/exchange.h"
+
+namespace fieldtap::modbus {
+
+/// What RTU and ASCII share: their frames say neither who sent them nor what they answer.
+class SerialLine {
+ public:
+  SerialLine(const DissectorSetup& setup, Framing framing);
+
+  Exchange& exchange() { return exchange_; }
+  const Exchange& exchange() const { return exchange_; }
+  Reporter& reporter() { return exchange_.reporter(); }
+
+  void survey(std::span<const Frame> ahead);
+  /// Must see each frame before its bytes are decoded.
+  void notice(const Frame& frame) {
+    if (!surveyed_) survey({&frame, 1});
+  }
+
+  /// Role::Unknown on a two-wire bus, and until a message has told.
+  Role sender_of(Direction direction) const;
+  /// Who is likely to have sent the message that begins with this unit and these bytes of its PDU.
+  Role likely_sender(std::uint8_t unit, Bytes pdu, Direction direction) const;
+  bool has_seen(std::uint8_t unit) const { return seen_[unit]; }
+  /// Whether this is a response that overtook its request on the way through two adapters.
+  bool may_be_early(const Adu& adu, Direction direction) const;
+
+  /// A frame whose check holds.
+  void accept(const Arrival& arrival, Direction direction);
+  /// A frame whose check does not.
+  void damaged(Bytes bytes, std::uint8_t unit, Role from, const Origin& origin, std::string text);
+  /// Bytes that are no frame: noise, garbage, or what the capture cut if `cut` says how.
+  void unframed(Bytes bytes, Direction direction, const Origin& origin, std::string_view cut = {});
+  static Finding noise(Bytes bytes);
+
+ private:
+  bool take_as_echo(const Arrival& arrival, Direction direction, bool only_request);
+  Role judge_ambiguous(const Arrival& arrival, Direction direction) const;
+  void learn(Role sender, Direction direction, bool certain);
+
+  Exchange exchange_;
+  std::bitset<256> seen_, answering_;        ///< by unit
+  std::optional<Exchange::Pending> latest_;  ///< the last request, until it is echoed or answered
+  Nanos slowest_answer_ = 0;
+  std::uint16_t server_port_;
+  Direction client_ = Direction::Shared, latest_direction_ = Direction::Shared;
+  bool client_certain_ = false;
+  bool one_wire_ = false;  ///< both roles appear under one direction
+  bool echoes_ = false, surveyed_ = false;
+};
+
+}  // namespace fieldtap::modbus

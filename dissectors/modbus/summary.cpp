@@ -1,0 +1,147 @@
+#include <algorithm>
+
+#include "dissectors/modbus/describe.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr std::size_t kMostRegistersShown = 12, kMostBitsShown = 32, kMostNamesShown = 8;
+
+void say_range(TextBuffer& out, std::int64_t address, std::int64_t quantity) {
+  out << address;
+  if (quantity > 1) out << ".." << address + quantity - 1;
+}
+
+void say_values(TextBuffer& out, const Field& values) {
+  const bool bits = values.packing == Packing::LowBitFirst;
+  const std::size_t shown = std::min<std::size_t>(values.count, bits ? kMostBitsShown : kMostRegistersShown);
+  for (std::size_t i = 0; i < shown; ++i) {
+    if (i > 0 && (!bits || i % 8 == 0)) out << ' ';
+    out << static_cast<std::uint16_t>(values.item(i));
+  }
+  if (shown < values.count) out << " ...";
+  if (values.count == 0) out << "nothing";
+}
+
+void say_named(TextBuffer& out, std::span<const NamedValue> list) {
+  const std::size_t shown = std::min(list.size(), kMostNamesShown);
+  for (std::size_t i = 0; i < shown; ++i) {
+    const NamedValue& value = list[i];
+    out << (i > 0 ? ", " : "") << value.name << " = ";
+    switch (value.kind) {
+      case NamedValue::Kind::Signed: out << value.integer; break;
+      case NamedValue::Kind::Unsigned: out << static_cast<std::uint64_t>(value.integer); break;
+      case NamedValue::Kind::Real: out << value.real; break;
+      case NamedValue::Kind::Text: out << '"' << value.text << '"'; break;
+    }
+    if (!value.unit.empty()) out << ' ' << value.unit;
+  }
+  if (shown < list.size()) out << " and " << list.size() - shown << " more";
+}
+
+/// The fields that most summaries need, found in one pass.
+struct CommonFields {
+  explicit CommonFields(const Record& record) {
+    for (const Field& field : record.fields()) {
+      if (field.def == &kAddress) address = &field;
+      if (field.def == &kQuantity) quantity = field.integer;
+      if (field.def == &kValues) values = &field;
+      if (field.def == &kNamed || field.def == &kIdentity) named = &field;
+      if (field.def == &kExceptionCode) exception = &field;
+    }
+  }
+  const Field *address = nullptr, *values = nullptr, *named = nullptr, *exception = nullptr;
+  std::int64_t quantity = 1;
+};
+
+void say_access(const Record& record, const CommonFields& fields, TextBuffer& out) {
+  const Field* first = fields.address;
+  if (record.type == &kReadWriteRegisters && record.from == kClient && first != nullptr) {
+    say_range(out << "read ", first->integer, fields.quantity);
+    out << ", write ";
+    first = record.find(kWriteAddress);
+  }
+  if (fields.named != nullptr) {
+    say_named(out, fields.named->named());
+  } else if (fields.values != nullptr) {
+    if (first != nullptr) {
+      say_range(out, first->integer, record.type == &kReadFifo ? 1 : fields.values->count);
+      out << " = ";
+    }
+    say_values(out, *fields.values);
+  } else if (first != nullptr) {
+    say_range(out, first->integer, fields.quantity);
+    if (fields.quantity == 0) out << ", quantity 0";
+  }
+  if (record.from == kServer && (record.type->traits & kWrites) != 0 && record.type != &kReadWriteRegisters) {
+    out << " written";
+  }
+}
+
+std::string_view diagnostic_name(std::int64_t subfunction) {
+  switch (subfunction) {
+    case 0: return "loop back";
+    case 1: return "restart communications";
+    case 2: return "diagnostic register";
+    case 3: return "change the ASCII delimiter";
+    case 4: return "listen only";
+    case 10: return "clear counters";
+    case 11: return "bus messages";
+    case 12: return "bus errors";
+    case 13: return "exceptions";
+    case 14: return "server messages";
+    case 15: return "unanswered messages";
+    case 16: return "negative acknowledges";
+    case 17: return "busy answers";
+    case 18: return "character overruns";
+    case 20: return "clear overruns";
+    default: return "the vendor's own diagnostic";
+  }
+}
+
+Hex hex_field(const Record& record, const FieldDef& def, int digits) {
+  return {static_cast<std::uint64_t>(record.integer(def)), digits};
+}
+
+void say_other(const Record& record, TextBuffer& out) {
+  const Field* field = record.find(kData);
+  const Bytes data = field != nullptr ? field->data() : Bytes();
+  if (record.type == &kDiagnostics) {
+    const std::int64_t subfunction = record.integer(kSubfunction);
+    out << diagnostic_name(subfunction);
+    if (subfunction == kReturnQueryData) out << ' ' << SpacedHex{data};
+    if (subfunction != kReturnQueryData && record.from == kServer && data.size() == 2) out << ": " << be16(data, 0);
+  } else if (record.find(kStatus) != nullptr) {
+    out << "status 0x" << hex_field(record, kStatus, 2);
+    if (record.find(kEventCount) != nullptr) out << ", " << record.integer(kEventCount) << " events";
+  } else if (record.find(kFile) != nullptr) {
+    say_range(out << "file " << record.integer(kFile) << ", records ", record.integer(kFileRecord),
+              record.integer(kQuantity));
+  } else {
+    if (record.type == &kUnknown) out << "function " << record.integer(kFunction) << (data.empty() ? "" : ": ");
+    out << SpacedHex{data};
+  }
+}
+
+}  // namespace
+
+void summarize(const Record& record, TextBuffer& out) {
+  const CommonFields fields(record);
+  if (fields.exception != nullptr) {
+    if (fields.address != nullptr) {
+      say_range(out, fields.address->integer, fields.quantity);
+      out << ' ';
+    }
+    const std::string_view meaning = exception_meaning(static_cast<std::uint8_t>(fields.exception->integer));
+    out << "refused" << (meaning.empty() ? "" : ": ") << meaning;
+  } else if (record.type == &kMaskWriteRegister) {
+    out << record.integer(kAddress) << ": keep 0x" << hex_field(record, kAndMask, 4) << ", set the rest from 0x"
+        << hex_field(record, kOrMask, 4);
+  } else if (fields.address != nullptr || fields.values != nullptr || fields.named != nullptr) {
+    say_access(record, fields, out);
+  } else {
+    say_other(record, out);
+  }
+}
+
+}  // namespace fieldtap::modbus

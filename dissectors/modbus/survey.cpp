@@ -1,0 +1,181 @@
+#include "dissectors/modbus/survey.h"
+
+#include <algorithm>
+
+#include "dissectors/modbus/request.h"
+#include "dissectors/modbus/rtu_search.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr std::size_t kMostSurveyedBytes = 8192;
+
+/// A message among the surveyed frames.
+struct Sighting {
+  std::size_t frame;  ///< the index of the one that it ends in
+  Direction direction;
+  bool request, response;  ///< what it could be
+  std::uint64_t identity;  ///< equal for copies
+};
+
+/// The bytes of one direction, joined.
+class SurveyedStream {
+ public:
+  SurveyedStream(std::span<const Frame> frames, Direction direction, std::vector<Sighting>& sightings)
+      : direction_(direction), sightings_(sightings) {
+    for (std::size_t i = 0; i < frames.size() && bytes_.size() < kMostSurveyedBytes; ++i) {
+      if (frames[i].direction != direction) continue;
+      append(bytes_, frames[i].data.first(std::min(frames[i].data.size(), kMostSurveyedBytes)));
+      ends_.emplace_back(bytes_.size(), i);
+    }
+  }
+
+  std::size_t size() const { return bytes_.size(); }
+
+  /// Returns how many bytes belong to messages.
+  std::size_t scan(Framing framing) {
+    if (framing == Framing::Rtu) {
+      scan_rtu();
+    } else if (framing == Framing::Ascii) {
+      scan_ascii();
+    } else {
+      scan_mbap();
+    }
+    return covered_;
+  }
+
+ private:
+  bool frame_ends_at(std::size_t at) const {
+    return std::any_of(ends_.begin(), ends_.end(), [&](const auto& end) { return end.first == at; });
+  }
+
+  Sighting& sight(const Adu& adu, std::size_t end) {
+    const auto frame = std::partition_point(ends_.begin(), ends_.end(), [&](auto& entry) { return entry.first < end; });
+    covered_ += adu.bytes.size();
+    const std::uint64_t identity = std::uint64_t{Request::digest_of(adu.pdu)} << 24 | adu.transaction << 8 | adu.unit;
+    return sightings_.emplace_back(
+        Sighting{frame->second, direction_, is_sound_pdu(adu.pdu, kClient), is_sound_pdu(adu.pdu, kServer), identity});
+  }
+
+  void scan_mbap() {
+    for (std::size_t at = 0; at + kMinMbapAdu <= size();) {
+      const Bytes rest = Bytes(bytes_).subspan(at);
+      const std::size_t quirky = emac200_response_size(rest);
+      const bool framed = is_mbap_header(rest) && declared_size(rest) <= rest.size();
+      if (quirky != 0 && frame_ends_at(at + quirky) && !(framed && frame_ends_at(at + declared_size(rest)))) {
+        at += quirky;
+        Sighting& seen = sight(mbap_adu(rest.first(quirky)), at);
+        seen.request = false;
+        seen.response = true;
+      } else if (framed && (begins_sound_mbap(rest, kClient) || begins_sound_mbap(rest, kServer) ||
+                            (rest[kMbapSize] != 0 && (at == 0 || frame_ends_at(at)) &&
+                             frame_ends_at(at + declared_size(rest))))) {
+        at += declared_size(rest);
+        sight(mbap_adu(rest.first(declared_size(rest))), at);
+      } else {
+        ++at;
+      }
+    }
+  }
+
+  void scan_rtu() {
+    const ExpectSender expectation(kClient);
+    RtuSearch search{expectation, true, true};
+    for (std::size_t at = 0; at < size();) {
+      const RtuFind find = search.in(Bytes(bytes_).subspan(at), 0);
+      at += find.at + find.size;
+      search.in_step = find.size != 0;
+      if (find.size != 0) sight(rtu_adu(Bytes(bytes_).subspan(at - find.size, find.size)), at);
+    }
+  }
+
+  void scan_ascii() {
+    for (std::size_t at = 0; const std::size_t piece = ascii_piece_size(Bytes(bytes_).subspan(at));) {
+      const AsciiFrame frame(Bytes(bytes_).subspan(at, piece));
+      at += piece;
+      if (frame.complete() && frame.intact()) sight(frame.adu(), at);
+    }
+  }
+
+  Direction direction_;
+  std::vector<Sighting>& sightings_;
+  ByteVector bytes_;
+  std::vector<std::pair<std::size_t, std::size_t>> ends_;  ///< of each frame, with its index
+  std::size_t covered_ = 0;
+};
+
+struct SurveyCounts {
+  std::size_t bytes = 0, covered = 0;
+  int sound = 0;    ///< messages that are faultless and of a known function
+  int telling = 0;  ///< those of them that only one role can have sent
+  int all = 0;
+};
+
+Evidence weigh(const SurveyCounts& counts, Framing framing, const ChannelInfo& channel) {
+  const bool usual_port = channel.ports[0] == kDefaultPort || channel.ports[1] == kDefaultPort;
+  const bool mostly = 2 * counts.covered >= counts.bytes;
+  if (counts.sound == 0) {
+    // A vendor's own functions only. An LRC line may as well be Intel HEX, and many protocols have this CRC.
+    const bool fits = has_mbap(framing) && usual_port && counts.all > 0 && mostly;
+    return fits ? kPlausible : 0;
+  }
+  if (has_mbap(framing) && mostly && counts.telling >= 1 && (usual_port || counts.telling >= 2)) return 100;
+  if (mostly && counts.telling >= 2 && 2 * counts.sound >= counts.all) return 95;
+  if (framing == Framing::Ascii && 4 * counts.sound < counts.all) return 0;
+  if (mostly) return has_mbap(framing) ? 80 : 70;
+  // Noise holds a sound RTU frame about once in a million bytes.
+  const bool some = counts.sound >= 3 || (counts.sound == 2 && counts.bytes < 4 * kMaxRtuAdu) ||
+                    (counts.bytes < kMaxRtuAdu && (usual_port || channel.medium == Medium::Serial));
+  return some && (channel.medium == Medium::Serial || usual_port || 8 * counts.covered >= counts.bytes) ? 55 : 0;
+}
+
+}  // namespace
+
+bool begins_sound_mbap(Bytes start, Role from) {
+  if (start.size() < kMinMbapAdu || !is_mbap_header(start)) return false;
+  if (from == kServer && emac200_response_size(start) != 0) return true;
+  const Bytes pdu = start.subspan(kMbapSize, std::min(start.size(), declared_size(start)) - kMbapSize);
+  return kMbapSize + pdu_size(pdu, from) == declared_size(start) && could_begin_pdu(pdu, from);
+}
+
+Survey::Survey(Framing framing, const ChannelInfo& channel, std::span<const Frame> frames) : channel_(channel) {
+  std::vector<Sighting> sightings;
+  SurveyCounts counts;
+  for (const Direction direction : {Direction::Forward, Direction::Backward, Direction::Shared}) {
+    SurveyedStream stream(frames, direction, sightings);
+    counts.bytes += stream.size();
+    counts.covered += stream.scan(framing);
+  }
+  std::stable_sort(sightings.begin(), sightings.end(), [](auto& a, auto& b) { return a.frame < b.frame; });
+
+  int requests = 0, echoed = 0;
+  for (std::size_t i = 0; i < sightings.size(); ++i) {
+    const Sighting& seen = sightings[i];
+    ++counts.all;
+    counts.sound += seen.request || seen.response;
+    counts.telling += seen.request != seen.response;
+    const Sighting* original = i > 0 && sightings[i - 1].identity == seen.identity ? &sightings[i - 1] : nullptr;
+    const bool came_back = original != nullptr && original->direction != seen.direction;
+    const int forward = seen.direction == Direction::Forward ? 1 : seen.direction == Direction::Backward ? -1 : 0;
+    if (seen.request != seen.response && !came_back) forward_votes += seen.request ? 2 * forward : -2 * forward;
+    // A client that writes the same again sends a copy of the response, so only the first copy counts.
+    if (came_back && seen.request) forward_votes -= i < 2 || sightings[i - 2].identity != seen.identity ? forward : 0;
+    if (!seen.request || seen.response) continue;
+    const bool at_once = original != nullptr && channel.link->timed &&
+                         frames[seen.frame].time - frames[original->frame].time < kEchoWindow;
+    const bool answered = original != nullptr && i + 1 < sightings.size() && !sightings[i + 1].request;
+    ++(came_back || at_once || (answered && !channel.link->timed) ? echoed : requests);
+  }
+  echoes = echoed > 0 && 2 * echoed > requests;
+  evidence = weigh(counts, framing, channel);
+}
+
+Direction Survey::client_on_network(std::uint16_t server_port) const {
+  int votes = 4 * forward_votes + (channel_.ports[1] < channel_.ports[0] ? 1 : -1);
+  if (channel_.from_start) votes += 6;
+  if (channel_.ports[1] == server_port) votes += 6;
+  if (channel_.ports[0] == server_port) votes -= 6;
+  return votes > 0 ? Direction::Forward : Direction::Backward;
+}
+
+}  // namespace fieldtap::modbus
