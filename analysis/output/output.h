@@ -1,11 +1,9 @@
 #pragma once
 
+#include "capture/output_closed.h"
 #include "capture/text_buffer.h"
 
 namespace fieldtap {
-
-/// The reader of our output has gone, as `head` does. That is no failure.
-struct OutputClosed : std::exception {};
 
 /// One large buffer in front of a file descriptor.
 class Output {

@@ -1,7 +1,7 @@
 // Vector's ASC: CAN alone, on numbered channels, timed from the date in its header.
 #include <ctime>
 
-#include "capture/files/can_length.h"
+#include "capture/files/can_codes.h"
 #include "capture/files/file_writer.h"
 #include "capture/text.h"
 
@@ -83,7 +83,6 @@ class AscWriter final : public FileWriter {
   }
 
   void put_fd(const Frame& frame, std::size_t channel) {
-    constexpr std::uint32_t kFd = 0x1000, kBitrateSwitch = 0x2000, kErrorPassive = 0x4000;
     const CanHeader& can = frame.can;
     out_ << " CANFD " << channel << " Rx ";
     put_id(can);
@@ -91,7 +90,9 @@ class AscWriter final : public FileWriter {
          << ' ' << frame.data.size();
     for (const std::uint8_t byte : frame.data) out_ << ' ' << Hex{byte};
     // Duration, bit count, flags, CRC and four bit timings; only the flags are known.
-    out_ << " 0 0 " << Hex{kFd | (can.bitrate_switch ? kBitrateSwitch : 0) | (can.error_passive ? kErrorPassive : 0)}
+    out_ << " 0 0 "
+         << Hex{kVectorFd | (can.bitrate_switch ? kVectorBitrateSwitch : 0) |
+                (can.error_passive ? kVectorErrorPassive : 0)}
          << " 0 0 0 0 0";
   }
 

@@ -7,6 +7,12 @@
 #include "capture/link_types.h"
 
 namespace fieldtap::files {
+namespace {
+
+/// A cooked capture of all interfaces, or one that does not say of which.
+bool mixes_buses(const LinkInfo& link) { return link.name == "any" || link.name.starts_with("net"); }
+
+}  // namespace
 
 bool FileSource::next(Frame& frame) {
   if (ended_) return false;
@@ -43,10 +49,9 @@ void FileSource::finish_packet(Frame& frame, bool big_endian) {
   if (frame.kind == FrameKind::Status) {
     notice_text_ = fmt::format("{}: frame {}: {}", name_, count_, chars_of(frame.data));
     frame.data = bytes_of(notice_text_);
-  } else if (frame.kind == FrameKind::Can && frame.link->link_type == kLinkCookedV2) {
-    // A capture of "any" mixes all buses, and only the interface index tells them apart.
-    if (frame.link->name == "any" || frame.link->name.starts_with("net"))
-      frame.link = &links_.can_channel(be32(packet, 4));
+  } else if (frame.kind == FrameKind::Can && frame.link->link_type != kLinkSocketCan && mixes_buses(*frame.link)) {
+    // Only version 2 of the cooked header has the interface's index.
+    frame.link = &links_.can_channel(frame.link->link_type == kLinkCookedV2 ? be32(packet, 4) : 0);
   }
 }
 

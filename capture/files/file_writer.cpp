@@ -6,6 +6,7 @@
 
 #include <utility>
 
+#include "capture/output_closed.h"
 #include "capture/text.h"
 
 namespace fieldtap {
@@ -75,6 +76,7 @@ void FileWriter::close_quietly() noexcept {
 }
 
 void FileWriter::fail(int code) const {
+  if (code == EPIPE) throw OutputClosed();
   const bool full = code == ENOSPC || code == EDQUOT || code == EFBIG;
   throw Error(fmt::format("{}: cannot be written: {}; the first {} bytes are kept{}", name_, std::strerror(code),
                           flushed_, full ? "; make room, or write to another disk" : ""));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "capture/files/link_table.h"
@@ -9,7 +10,7 @@ namespace fieldtap::files {
 
 enum class Line : std::uint8_t {
   Frame,       ///< it gave a frame that has a number
-  Notice,      ///< it gave a notice that has none; the link and time may be left out
+  Notice,      ///< it gave a notice, which has none
   Skipped,     ///< a header, a comment, or a part of a frame
   Unreadable,  ///< it is reported with its number
 };
@@ -30,10 +31,22 @@ class LineParser {
  protected:
   /// Completes a CAN frame whose data is in `data_`, if there can be such a frame.
   Line can_frame(Frame& frame) const;
+  /// Completes an error frame. `violations` are SocketCAN's CAN_ERR_PROT_ bits, where the log tells them.
+  Line error_frame(Frame& frame, std::uint32_t violations = 0);
+  /// Completes a log's note of the bus state.
+  static Line bus_state(Frame& frame, std::string_view text);
+  /// The link that a line names. Null for a name that cannot be one, and for a line without a time among lines with
+  /// times, which is the rest of one that was cut.
+  const LinkInfo* named_link(std::string_view name, int link_type, bool timed);
 
   LinkTable& links_;
   ByteVector data_;
+
+ private:
+  bool seen_times_ = false;
 };
+
+inline Nanos time_after(Nanos start, Nanos offset) { return start + std::min(offset, kLatestTime - start); }
 
 /// Reads an id in hex. As in all CAN tools, more than four digits mean an extended one.
 bool parse_can_id(std::string_view word, CanHeader& can);
@@ -60,6 +73,8 @@ bool parses_as_frame(std::string_view line) {
   return result == Line::Frame || result == Line::Notice;
 }
 
-extern const TextFormat kTextLogFormat;
+extern const TextFormat kTextLogFormat, kCandumpScreenFormat, kAscFormat, kTrcFormat, kSavvyCanFormat, kSocatFormat;
+/// It has no `recognises`: any file may have a line of hex, so the whole start must be weighed.
+extern const TextFormat kPastedHexFormat;
 
 }  // namespace fieldtap::files

@@ -9,7 +9,7 @@ namespace fieldtap::files {
 /// The links of one file, each at a lasting address.
 class LinkTable {
  public:
-  static constexpr std::size_t kMaxLinks = 256;
+  static constexpr std::size_t kMaxLinks = 256, kLongestName = 128;
 
   explicit LinkTable(std::string file_name) : file_name_(std::move(file_name)) {}
 

@@ -1,10 +1,11 @@
-// Tells the format of a capture by its content.
+// Chooses the reader for a capture by its content.
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "capture/files/gzip_stream.h"
 #include "capture/files/readers.h"
+#include "capture/files/recognition.h"
 #include "capture/files/text_reader.h"
 #include "capture/text.h"
 #include "capture/text_file.h"
@@ -22,73 +23,11 @@ struct BinaryFormat {
 };
 
 constexpr BinaryFormat kBinaryFormats[] = {
-    {"\x0A\x0D\x0D\x0A", open_pcapng}, {"\xD4\xC3\xB2\xA1", open_pcap}, {"\xA1\xB2\xC3\xD4", open_pcap},
-    {"\x4D\x3C\xB2\xA1", open_pcap},   {"\xA1\xB2\x3C\x4D", open_pcap}, {"\x34\xCD\xB2\xA1", open_pcap},
-    {"\xA1\xB2\xCD\x34", open_pcap},
+    {"\x0A\x0D\x0D\x0A", open_pcapng}, {"\xD4\xC3\xB2\xA1", open_pcap},
+    {"\xA1\xB2\xC3\xD4", open_pcap},   {"\x4D\x3C\xB2\xA1", open_pcap},
+    {"\xA1\xB2\x3C\x4D", open_pcap},   {"\x34\xCD\xB2\xA1", open_pcap},
+    {"\xA1\xB2\xCD\x34", open_pcap},   {"LOGG", open_blf},
 };
-
-const TextFormat* const kTextFormats[] = {&kTextLogFormat};
-
-/// A file that people may take for a capture, by how it or one of its first lines starts.
-struct Mistake {
-  std::string_view start;
-  const char* explanation;
-};
-
-constexpr const char* kPicture = "this is a picture, not a capture; save the traffic itself from the recording program";
-constexpr const char* kArchive = "this is an archive, and only gzip is unpacked here; unpack it first";
-constexpr const char* kMap = "this looks like a map, not a capture; give it with --map";
-
-constexpr Mistake kBinaryMistakes[] = {
-    {"\x89PNG", kPicture},
-    {"\xFF\xD8\xFF\xE0", kPicture},
-    {"\xFF\xD8\xFF\xE1", kPicture},
-    {"GIF8", kPicture},
-    {"PK\x03\x04", kArchive},
-    {"7z\xBC\xAF", kArchive},
-    {"\xFD\x37zX", kArchive},
-    {"\x28\xB5\x2F\xFD", kArchive},
-    {"BZh9", kArchive},
-    {kGzipMagic, "it is packed with gzip twice; unpack it once first"},
-    {"%PDF", "this is a PDF document, not a capture; check the name"},
-};
-
-constexpr Mistake kTextMistakes[] = {
-    {"fieldtap-scenario", "this is a scenario, not a capture; 'fieldtap generate' renders it as one"},
-    {"[fileinfo]", kMap},
-    {"[deviceinfo]", kMap},
-    {"<?xml", kMap},
-};
-
-bool is_binary(std::string_view line) {
-  return std::any_of(line.begin(), line.end(), [](char c) { return c >= 0 && c < ' ' && c != '\t' && c != '\x1B'; });
-}
-
-/// What the first lines tell.
-struct Verdict {
-  const TextFormat* format = nullptr;
-  const char* mistake = nullptr;
-  bool binary = false;
-  std::string_view foreign_line;  ///< the first that is neither a comment nor of a known format
-};
-
-Verdict judge_lines(std::string_view head) {
-  Verdict verdict;
-  for (const std::string_view untrimmed : split(head, '\n')) {
-    const std::string_view line = trim_line(untrimmed);
-    if (line.empty()) continue;
-    for (const TextFormat* format : kTextFormats) {
-      if (format->recognises(line)) return {format};
-    }
-    for (const Mistake& mistake : kTextMistakes) {
-      if (equal_ignoring_case(line.substr(0, mistake.start.size()), mistake.start))
-        return {nullptr, mistake.explanation};
-    }
-    verdict.binary = verdict.binary || is_binary(line);
-    if (verdict.foreign_line.empty() && (line.front() != '#' || verdict.binary)) verdict.foreign_line = line;
-  }
-  return verdict;
-}
 
 [[noreturn]] void refuse_unknown(const std::string& name, const Verdict& verdict) {
   if (verdict.mistake != nullptr) throw Error(fmt::format("{}: {}", name, verdict.mistake));
@@ -138,9 +77,7 @@ std::unique_ptr<FrameSource> open_stream(std::unique_ptr<ByteStream> stream, con
   for (const BinaryFormat& format : kBinaryFormats) {
     if (starts_with(format.magic)) return format.open(std::move(input), name);
   }
-  for (const Mistake& mistake : kBinaryMistakes) {
-    if (starts_with(mistake.start)) throw Error(fmt::format("{}: {}", name, mistake.explanation));
-  }
+  if (const char* mistake = binary_mistake(chars_of(input.unread()))) throw Error(fmt::format("{}: {}", name, mistake));
   if (input.unread().empty()) {
     if (!input.damage().empty()) throw Error(fmt::format("{}: {}; copy it again", name, input.damage()));
     throw Error(fmt::format("{}: it is empty; record again, and check that traffic arrives", name));

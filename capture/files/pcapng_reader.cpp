@@ -117,8 +117,7 @@ class PcapngReader final : public FileSource {
 
   /// A link goes on under its name in a later section, but two interfaces of one section are never the same link.
   LinkInfo& unused_link(std::string_view given_name, int link_type) {
-    constexpr std::size_t kLongestName = 128;
-    std::string name(given_name.substr(0, kLongestName));
+    std::string name(given_name.substr(0, LinkTable::kLongestName));
     if (name.empty()) name = default_link_name(link_type, interfaces_.size());
     for (;; name += fmt::format(".{}", interfaces_.size() + 1)) {
       LinkInfo& link = links_.get(name, link_type);

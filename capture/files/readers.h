@@ -7,6 +7,7 @@ namespace fieldtap::files {
 
 std::unique_ptr<FrameSource> open_pcap(InputBuffer input, const std::string& name);
 std::unique_ptr<FrameSource> open_pcapng(InputBuffer input, const std::string& name);
+std::unique_ptr<FrameSource> open_blf(InputBuffer input, const std::string& name);
 /// Any bytes, as those of a serial line without times.
 std::unique_ptr<FrameSource> open_raw_serial(InputBuffer input, const std::string& name);
 

@@ -24,22 +24,11 @@ class TextLogParser final : public LineParser {
     data_.clear();
     const bool serial = first.size() == 1;
     const Line result = serial ? parse_serial(first, words, frame) : parse_can(first, words, frame);
-    if (result != Line::Frame || name.size() > kLongestName) return Line::Unreadable;
-
-    const std::size_t known_links = links_.all().size();
-    LinkInfo& link = links_.get(name, serial ? kLinkRtacSerial : kLinkSocketCan);
-    if (!timed && link.timed) {
-      // Among lines with times, this is the rest of one that was cut.
-      if (links_.all().size() == known_links) return Line::Unreadable;
-      link.timed = false;
-    }
-    frame.link = &link;
-    return Line::Frame;
+    if (result == Line::Frame) frame.link = named_link(name, serial ? kLinkRtacSerial : kLinkSocketCan, timed);
+    return frame.link != nullptr ? Line::Frame : Line::Unreadable;
   }
 
  private:
-  static constexpr std::size_t kLongestName = 128;
-
   static bool parse_stamp(std::string_view word, Frame& frame) {
     if (word.size() < 3 || word.front() != '(' || word.back() != ')') return false;
     const auto time = parse_time(word.substr(1, word.size() - 2));
@@ -103,7 +92,7 @@ class TextLogParser final : public LineParser {
   Line parse_comment(std::string_view comment, Frame& frame) {
     Words words(comment);
     if (!parse_stamp(words.next(), frame)) return Line::Skipped;
-    const std::string_view name = words.next().substr(0, kLongestName);
+    const std::string_view name = words.next().substr(0, LinkTable::kLongestName);
     const int link_type = words.next() == "can" ? kLinkSocketCan : kLinkRtacSerial;
     if (words.rest() == kUntimedRemark) links_.get(name, link_type).timed = false;
     if (!parse_notice_remark(words.rest(), frame)) return Line::Skipped;
@@ -112,8 +101,13 @@ class TextLogParser final : public LineParser {
   }
 };
 
+/// Without its time, a serial line could as well be pasted hex after a label.
+bool is_text_log_line(std::string_view line) {
+  return (line.front() == '(' || line.find('#') != std::string_view::npos) && parses_as_frame<TextLogParser>(line);
+}
+
 }  // namespace
 
-const TextFormat kTextLogFormat{parses_as_frame<TextLogParser>, create_parser<TextLogParser>};
+const TextFormat kTextLogFormat{is_text_log_line, create_parser<TextLogParser>};
 
 }  // namespace fieldtap::files

@@ -4,6 +4,7 @@
 
 #include "capture/files/file_writer.h"
 #include "capture/files/link_layer.h"
+#include "capture/files/link_table.h"
 #include "capture/files/remarks.h"
 #include "capture/link_types.h"
 #include "capture/text.h"
@@ -53,8 +54,8 @@ class TextLogWriter final : public FileWriter {
     for (const Link& link : links_) {
       if (link.info == frame.link && (link.can == can || frame.kind == FrameKind::Status)) return link;
     }
-    constexpr std::size_t kLongestWord = 128;
-    std::string word = frame.link->name.empty() ? "link" : printable(frame.link->name).substr(0, kLongestWord);
+    std::string word =
+        frame.link->name.empty() ? "link" : printable(frame.link->name).substr(0, LinkTable::kLongestName);
     std::replace(word.begin(), word.end(), ' ', '_');
     const Link& link = links_.emplace_back(Link{frame.link, can, word});
     if (!frame.link->timed) put_remark(frame.time, link, kUntimedRemark);

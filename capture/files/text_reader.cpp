@@ -48,7 +48,7 @@ class TextReader final : public FileSource {
       if (line.empty()) continue;
       switch (parser_->parse(line, frame)) {
         case Line::Frame: frame.no = ++count_; return true;
-        case Line::Notice: return frame.link != nullptr || report(frame, frame.notice, chars_of(frame.data));
+        case Line::Notice: return true;
         case Line::Skipped: break;
         case Line::Unreadable:
           cut_ = unterminated_;

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+
+#include "capture/frame.h"
+
+namespace fieldtap {
+
+/// Where a serial message begins. It may run on into later frames.
+struct MessageSpan {
+  std::size_t offset = 0, length = 0;
+  std::string comment;
+};
+
+struct HeldFrame {
+  Frame frame;  ///< its data is a view on `data`
+  ByteVector data;
+  std::uint64_t place = 0;  ///< its number; of a notice, that of the frame before
+  std::string comment;
+  std::vector<MessageSpan> messages;
+  std::size_t claimed = 0;  ///< this many of its bytes lie before the end of the latest message
+};
+
+/// The latest frames, kept because a record completes only after its frames have passed.
+class FrameWindow {
+ public:
+  /// Four times what the decoder holds back for detection.
+  static constexpr std::size_t kMaxFrames = 65'536;
+  static constexpr std::size_t kMaxBytes = std::size_t{8} << 20;
+
+  void push(const Frame& frame);
+  bool empty() const { return frames_.empty(); }
+  bool overfull() const { return frames_.size() > kMaxFrames || bytes_ > kMaxBytes; }
+  HeldFrame pop();
+
+  /// Null if it has left the window.
+  HeldFrame* find(std::uint64_t no);
+  /// The last frame up to that time, or else the first. The window must not be empty.
+  HeldFrame& nearest(Nanos time);
+
+ private:
+  std::deque<HeldFrame> frames_;
+  std::size_t bytes_ = 0;
+  std::uint64_t latest_no_ = 0;
+};
+
+}  // namespace fieldtap

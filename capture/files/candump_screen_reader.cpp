@@ -1,0 +1,144 @@
+// What candump prints without -L, with any of its options for times, text, colour and errors:
+//   (1700000000.002000)  can0  RX - -  021   [2]  89 56   '.V'
+#include <linux/can.h>
+
+#include "capture/files/line_parser.h"
+#include "capture/files/link_layer.h"
+#include "capture/files/local_time.h"
+#include "capture/link_types.h"
+#include "capture/text.h"
+
+namespace fieldtap::files {
+namespace {
+
+/// -tz counts from the first frame and -td from the one before, in the same notation. Only the latter often falls.
+class ShortStamps {
+ public:
+  static bool is_one(std::string_view stamp) { return stamp.find_first_of(".,") == 3; }
+
+  Nanos time_of(Nanos stamp) {
+    constexpr std::uint64_t kStepsPerFall = 8;
+    falls_ += stamp < previous_ ? 1 : 0;
+    previous_ = stamp;
+    sum_ = time_after(sum_, stamp);
+    ++steps_;
+    deltas = deltas || falls_ * kStepsPerFall > steps_;
+    return deltas ? sum_ : stamp;
+  }
+
+  bool deltas = false;
+
+ private:
+  Nanos previous_ = 0, sum_ = 0;
+  std::uint64_t steps_ = 0, falls_ = 0;
+};
+
+class CandumpScreenParser final : public LineParser {
+ public:
+  using LineParser::LineParser;
+
+  void preview(std::string_view head) override {
+    for (const std::string_view line : split(head, '\n')) {
+      std::string_view rest = without_colours(trim(line));
+      if (rest.starts_with('(')) take_stamp(rest);
+    }
+    const bool deltas = short_stamps_.deltas;
+    short_stamps_ = {};
+    short_stamps_.deltas = deltas;
+  }
+
+  Line parse(std::string_view line, Frame& frame) override {
+    line = without_colours(line);
+    if (line.empty() || line.front() == '#') return Line::Skipped;
+    if (line.starts_with("DROPCOUNT: ")) return parse_drops(line, frame);
+    const Line result = parse_frame(line, frame);
+    if (result == Line::Frame) after_error_ = frame.can.error;
+    return result == Line::Unreadable && after_error_ && explains_error(line) ? Line::Skipped : result;
+  }
+
+ private:
+  std::string_view without_colours(std::string_view line) {
+    if (line.find('\x1B') == std::string_view::npos) return line;
+    plain_.clear();
+    bool inside = false;
+    for (const char c : line) {
+      if (!inside && c != '\x1B') plain_ += c;
+      inside = c == '\x1B' || (inside && c != 'm');
+    }
+    return trim(plain_);
+  }
+
+  /// What -e prints below an error frame, such as "controller-problem{rx-error-warning}".
+  static bool explains_error(std::string_view line) { return line.find_first_of(" [") == std::string_view::npos; }
+
+  /// DROPCOUNT: dropped 3 CAN frames on 'can0' socket (total drops 3)
+  Line parse_drops(std::string_view line, Frame& frame) {
+    const std::size_t open = line.find('\''), close = line.rfind('\'');
+    if (open == close) return Line::Unreadable;
+    frame.link = &links_.get(line.substr(open + 1, close - open - 1), kLinkSocketCan);
+    frame.time = latest_;
+    make_notice(frame, Notice::Gap, line.substr(line.find(' ') + 1));
+    return Line::Notice;
+  }
+
+  std::optional<Nanos> take_stamp(std::string_view& line) {
+    const std::size_t close = line.find(')');
+    if (close == std::string_view::npos) return std::nullopt;
+    Words words(line.substr(1, close - 1));
+    line.remove_prefix(close + 1);
+    const std::string_view first = words.next();
+    if (!words.done()) return local_time_.at(first, words.next());
+    const auto time = parse_time(first);
+    if (!time || !(short_stamps_.deltas || ShortStamps::is_one(first))) return time;
+    return short_stamps_.time_of(*time);
+  }
+
+  Line parse_frame(std::string_view line, Frame& frame) {
+    const bool timed = line.front() == '(';
+    const auto time = timed ? take_stamp(line) : 0;
+    Words words(line);
+    const std::string_view name = words.next();
+    std::string_view id = words.next();
+    if (id == "RX" || id == "TX") {
+      frame.can.bitrate_switch = words.next() == "B";
+      frame.can.error_passive = words.next() == "E";
+      id = words.next();
+    }
+    if (!time || !parse_candump_id(id, frame.can) || !parse_data(words, frame.can)) return Line::Unreadable;
+    frame.time = latest_ = *time;
+    frame.link = named_link(name, kLinkSocketCan, timed);
+    return frame.link != nullptr ? can_frame(frame) : Line::Unreadable;
+  }
+
+  /// The length is [2] for a classic frame, [02] for FD, and {C} for a classic one with a code above 8.
+  bool parse_data(Words& words, CanHeader& can) {
+    const std::string_view word = words.next();
+    const bool code = word.size() == 3 && word.front() == '{' && word.back() == '}';
+    if (!code && (word.size() < 3 || word.front() != '[' || word.back() != ']')) return false;
+    auto length = parse_digits(word.substr(1, word.size() - 2), code ? 16 : 10);
+    if (!length || *length > CANFD_MAX_DLEN) return false;
+    if (code) length = std::min<std::uint32_t>(*length, CAN_MAX_DLEN);
+    can.fd = word.size() > 3;
+    data_.clear();
+    if (words.rest().starts_with("remote request")) {
+      can.remote = true;
+      can.remote_length = static_cast<std::uint8_t>(*length);
+      return !can.error && *length <= CAN_MAX_DLEN;
+    }
+    constexpr std::size_t kBinaryDigits = 8;
+    if (!words.take_bytes(*length, words.peek().size() == kBinaryDigits ? 2 : 16, data_)) return false;
+    return words.done() || words.rest().front() == '\'' || words.rest() == "ERRORFRAME";
+  }
+
+  LocalTime local_time_;
+  ShortStamps short_stamps_;
+  std::string plain_;
+  Nanos latest_ = 0;
+  bool after_error_ = false;
+};
+
+}  // namespace
+
+const TextFormat kCandumpScreenFormat{parses_as_frame<CandumpScreenParser>, create_parser<CandumpScreenParser>};
+
+}  // namespace fieldtap::files

@@ -1,0 +1,97 @@
+#include "capture/files/recognition.h"
+
+#include "capture/files/text_reader.h"
+#include "capture/text.h"
+
+namespace fieldtap::files {
+namespace {
+
+const TextFormat* const kDistinctFormats[] = {&kTextLogFormat, &kCandumpScreenFormat, &kAscFormat,
+                                              &kTrcFormat,     &kSavvyCanFormat,      &kSocatFormat};
+
+/// A file that people may take for a capture, by how it or one of its first lines starts.
+struct Mistake {
+  std::string_view start;
+  const char* explanation;
+};
+
+constexpr const char* kPicture = "this is a picture, not a capture; save the traffic itself from the recording program";
+constexpr const char* kArchive = "this is an archive, and only gzip is unpacked here; unpack it first";
+constexpr const char* kMap = "this looks like a map, not a capture; give it with --map";
+
+constexpr Mistake kBinaryMistakes[] = {
+    {"\x89PNG", kPicture},
+    {"\xFF\xD8\xFF\xE0", kPicture},
+    {"\xFF\xD8\xFF\xE1", kPicture},
+    {"\xFF\xD8\xFF\xDB", kPicture},
+    {"GIF8", kPicture},
+    {"PK\x03\x04", kArchive},
+    {"7z\xBC\xAF", kArchive},
+    {"\xFD\x37zX", kArchive},
+    {"\x28\xB5\x2F\xFD", kArchive},
+    {"BZh9", kArchive},
+    {"\x1F\x8B\x08", "it is packed with gzip twice; unpack it once first"},
+    {"%PDF", "this is a PDF document, not a capture; check the name"},
+};
+
+constexpr Mistake kTextMistakes[] = {
+    {"fieldtap-scenario", "this is a scenario, not a capture; 'fieldtap generate' renders it as one"},
+    {"{\"no\":", "this is what 'fieldtap decode' prints, not a capture; name the capture that it was made from"},
+    {"[fileinfo]", kMap},
+    {"[deviceinfo]", kMap},
+    {"<?xml", kMap},
+};
+
+const char* text_mistake(std::string_view line) {
+  for (const Mistake& mistake : kTextMistakes) {
+    if (equal_ignoring_case(line.substr(0, mistake.start.size()), mistake.start)) return mistake.explanation;
+  }
+  return nullptr;
+}
+
+/// At least as many frames as unreadable lines.
+bool is_mostly_hex(const std::vector<std::string_view>& lines) {
+  LinkTable links("");
+  const auto parser = kPastedHexFormat.create(links);
+  std::size_t frames = 0, unreadable = 0;
+  for (const std::string_view line : lines) {
+    Frame frame;
+    const Line result = parser->parse(line, frame);
+    frames += result == Line::Frame ? 1 : 0;
+    unreadable += result == Line::Unreadable ? 1 : 0;
+  }
+  return frames > 0 && frames >= unreadable;
+}
+
+}  // namespace
+
+Verdict judge_lines(std::string_view head) {
+  std::vector<std::string_view> lines = split(head, '\n');
+  std::transform(lines.begin(), lines.end(), lines.begin(), trim_line);
+  std::erase(lines, "");
+  Verdict verdict;
+  for (const std::string_view line : lines) {
+    verdict.binary = verdict.binary || is_binary(line);
+    for (const TextFormat* format : kDistinctFormats) {
+      if (format->recognises(line)) return {format};
+    }
+    if (const char* mistake = text_mistake(line)) return {nullptr, mistake};
+    if (verdict.foreign_line.empty() && (line.front() != '#' || verdict.binary)) verdict.foreign_line = line;
+  }
+  if (!verdict.binary && is_mostly_hex(lines)) return {&kPastedHexFormat};
+  return verdict;
+}
+
+const char* binary_mistake(std::string_view first_bytes) {
+  for (const Mistake& mistake : kBinaryMistakes) {
+    if (first_bytes.starts_with(mistake.start)) return mistake.explanation;
+  }
+  return nullptr;
+}
+
+bool is_binary(std::string_view line) {
+  const Bytes bytes = bytes_of(line);
+  return std::any_of(bytes.begin(), bytes.end(), [](std::uint8_t c) { return c < ' ' && c != '\t' && c != '\x1B'; });
+}
+
+}  // namespace fieldtap::files

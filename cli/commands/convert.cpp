@@ -1,0 +1,87 @@
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "analysis/convert/rewriter.h"
+#include "capture/text.h"
+#include "cli/input.h"
+#include "cli/settings.h"
+
+namespace fieldtap::cli {
+namespace {
+
+/// Under whichever names: a link, another path, or a redirection.
+bool is_same_file(const std::string& in, const std::string& out) {
+  struct stat a {
+  }, b{};
+  if ((in == "-" ? fstat(STDIN_FILENO, &a) : stat(in.c_str(), &a)) != 0) return false;
+  if ((out == "-" ? fstat(STDOUT_FILENO, &b) : stat(out.c_str(), &b)) != 0) return false;
+  return S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+/// Passes frames on, and tells what was wrong with the input, which the output may have no place for.
+class DamageTeller final : public FrameSink {
+ public:
+  explicit DamageTeller(FrameSink& next) : next_(next) {}
+
+  void on_frame(const Frame& frame) override {
+    constexpr std::uint64_t kMostTold = 10;
+    if (frame.kind == FrameKind::Status && (frame.notice == Notice::Unreadable || frame.notice == Notice::Truncated)) {
+      if (++count_ <= kMostTold) fmt::print(stderr, "fieldtap: {}\n", printable(chars_of(frame.data)));
+      if (count_ == kMostTold + 1) fmt::print(stderr, "fieldtap: there is more damage; 'fieldtap decode' shows all\n");
+    }
+    next_.on_frame(frame);
+  }
+
+ private:
+  FrameSink& next_;
+  std::uint64_t count_ = 0;
+};
+
+void copy_frames(Input& input, FrameSink& sink) {
+  DamageTeller teller(sink);
+  input.read(teller);
+}
+
+int run_convert(const Arguments& arguments) {
+  const std::string in = arguments.text("IN"), out = arguments.text("OUT");
+  if (is_same_file(in, out)) throw Error(fmt::format("{}: it is the input itself; choose another name", out));
+  const DecodeSettings settings = profile_from(arguments).settings;
+  const RewriteOptions options{arguments.has("--annotate"), arguments.has("--reframe")};
+
+  // The input comes first, so that an unusable one costs no existing file.
+  Input input({in}, arguments, settings);
+  const auto writer = create_capture_file(out, arguments.has("--force"));
+  input.on_idle = [&] { writer->flush(); };
+  input.show_progress = true;
+  if (options.annotate || options.reframe) {
+    Rewriter rewriter(settings, options, *writer);
+    copy_frames(input, rewriter);
+    rewriter.finish();
+  } else {
+    copy_frames(input, *writer);
+  }
+  writer->close();
+  for (const std::string& loss : writer->losses()) fmt::print(stderr, "fieldtap: {}\n", printable(loss));
+  return kExitFine;
+}
+
+}  // namespace
+
+Command convert_command() {
+  Command command{"convert", "write a capture in another format", {}, {}, run_convert};
+  command.parameters = {
+      {"IN", "", "a capture file of any known format, or - for standard input", Parameter::Required},
+      {"OUT", "", "a name that ends in .pcapng, .pcap, .log or .asc, or - for pcapng on standard output",
+       Parameter::Required},
+      {"--force", "", "overwrite OUT if it exists"},
+      {"--annotate", "", "write each message's summary and findings as packet comments"},
+      {"--reframe", "", "write serial traffic one message a packet, as Wireshark's Modbus RTU dissector needs it"}};
+  command.examples = {
+      {"convert trace.blf trace.log", "a Vector log, for canplayer"},
+      {"convert can0.log for-vendor.pcapng --annotate --map EasyMap.txt", "readable in a Wireshark without plug-ins"},
+      {"convert tap.log rtu.pcapng --reframe", "a USB tap's reads, joined and cut into Modbus RTU frames"}};
+  return command.with(protocol_parameters());
+}
+
+}  // namespace fieldtap::cli
