@@ -2,8 +2,16 @@ cmake_minimum_required(VERSION 3.22)
 project(fieldtap VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Protocol analyzer and traffic replayer for the link between a PLC and its operator panel")
 
-option(FIELDTAP_GUI "Build fieldtap-gui, which needs GLFW and Dear ImGui" ON)
-option(FIELDTAP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+# The window and the tests are built where their libraries are found, unless told.
+find_package(glfw3 QUIET)
+find_path(imgui_folder imgui/imgui.h)
+find_package(rapidcheck QUIET)
+set(window_by_default OFF)
+if(glfw3_FOUND AND imgui_folder)
+  set(window_by_default ON)
+endif()
+option(FIELDTAP_GUI "Build fieldtap-gui, which needs GLFW and Dear ImGui" ${window_by_default})
+option(FIELDTAP_TESTS "Build the tests" ${rapidcheck_FOUND})
 option(FIELDTAP_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(FIELDTAP_WERROR "Treat warnings as errors" OFF)
 
@@ -22,15 +30,7 @@ add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overfl
 
 include(GNUInstallDirs)
 include(cmake/rooms.cmake)
-
-find_package(PkgConfig REQUIRED)
-find_package(Threads REQUIRED)
-find_package(fmt REQUIRED)
-find_package(ZLIB REQUIRED)
-find_package(pugixml REQUIRED)
-find_package(tomlplusplus REQUIRED)
-pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
-pkg_check_modules(stb REQUIRED IMPORTED_TARGET stb)
+include(cmake/dependencies.cmake)
 
 fieldtap_room(capture fmt::fmt ZLIB::ZLIB PkgConfig::pcap Threads::Threads)
 fieldtap_room(dissectors fieldtap::capture pugixml::pugixml)

@@ -8,6 +8,7 @@ add_executable(test_fuzz_corpus replay_corpus.cpp)
 target_link_libraries(test_fuzz_corpus PRIVATE fieldtap_fuzz_targets GTest::gtest_main)
 add_test(NAME test_fuzz_corpus COMMAND test_fuzz_corpus WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 set_tests_properties(test_fuzz_corpus PROPERTIES LABELS unit TIMEOUT 300)
+add_dependencies(unit_tests test_fuzz_corpus)
 
 if(FIELDTAP_FUZZ)
   add_executable(fuzz libfuzzer_entry.cpp)

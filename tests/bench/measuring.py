@@ -1,0 +1,44 @@
+"""Runs programs and times them."""
+import json
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+
+
+@dataclass
+class Row:
+    work: str
+    result: str
+    target: str
+    met: bool | None = None
+
+
+def seconds_of(*command, runs=5):
+    """The best wall time of several runs, with the output thrown away."""
+    best = float("inf")
+    for _ in range(runs):
+        start = time.perf_counter()
+        done = subprocess.run([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        best = min(best, time.perf_counter() - start)
+        if done.returncode != 0:
+            raise RuntimeError(f"{command} ended with {done.returncode}: {done.stderr.decode()}")
+    return best
+
+
+def peak_megabytes(*command):
+    """GNU time starts the program, because a child of Python would inherit Python's own peak."""
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", *map(str, command)], stdout=subprocess.DEVNULL,
+                          stderr=subprocess.PIPE, text=True, check=True)
+    return int(done.stderr.split()[-1]) * 1024 / 1e6
+
+
+def counters_of(program, *arguments, **environment):
+    """The cases of a Google Benchmark program, by name."""
+    done = subprocess.run([program, "--benchmark_format=json", *arguments], stdout=subprocess.PIPE, check=True,
+                          env={**os.environ, **environment})
+    cases = json.loads(done.stdout)["benchmarks"]
+    for case in cases:
+        if case.get("error_occurred"):
+            raise RuntimeError(f"{case['name']}: {case['error_message']}")
+    return {case["name"]: case for case in cases}

@@ -1,0 +1,59 @@
+"""The .deb, unpacked outside the checkout."""
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import harness
+from harness import BUILD
+
+
+class Package(harness.Case):
+    @classmethod
+    def setUpClass(cls):
+        scratch = tempfile.TemporaryDirectory(prefix="fieldtap-")
+        cls.addClassCleanup(scratch.cleanup)
+        subprocess.run(["cpack", "-G", "DEB", "-B", scratch.name], cwd=BUILD, check=True, stdout=subprocess.DEVNULL)
+        cls.deb, = Path(scratch.name).glob("*.deb")
+        subprocess.run(["dpkg-deb", "--extract", cls.deb, scratch.name], check=True)
+        cls.usr = Path(scratch.name) / "usr"
+        cls.sample = cls.usr / "share/fieldtap/samples/lse-faulty.pcapng"
+
+    def test_does_the_main_job(self):
+        report = self.run_program(self.usr / "bin/fieldtap", "check", self.sample, status=1, cwd=self.folder).stdout
+        self.assertTrue(report.startswith("FAULTY"), report)
+
+    def test_holds_everything(self):
+        for path in ["bin/fieldtap-gui", "share/applications/fieldtap.desktop", "share/fieldtap/maps/emac200.csv",
+                     "share/fieldtap/wireshark/lse.lua", "share/doc/fieldtap/copyright"]:
+            self.assertTrue((self.usr / path).is_file(), path)
+        self.assertIn("fieldtap replay", (self.usr / "share/man/man1/fieldtap.1").read_text())
+
+    def test_depends_on_what_it_links(self):
+        depends = self.run_program("dpkg-deb", "--field", self.deb, "Depends").stdout
+        for package in ["libpcap", "libfmt", "libglfw", "libstdc++", "fonts-dejavu-core"]:
+            self.assertIn(package, depends)
+
+    def test_the_command_line_needs_no_display_libraries(self):
+        self.assertNotRegex(self.run_program("ldd", self.usr / "bin/fieldtap").stdout, "glfw|libGL|libX11")
+
+    def test_bash_completes_commands_options_and_values(self):
+        def completions(*words):
+            script = ('source "$1"; shift; COMP_WORDS=(fieldtap "$@"); COMP_CWORD=$#; _fieldtap; echo "${COMPREPLY[@]}"')
+            completion = self.usr / "share/bash-completion/completions/fieldtap"
+            return self.run_program("bash", "-c", script, "bash", completion, *words).stdout.split()
+
+        self.assertEqual(completions("dec"), ["decode"])
+        self.assertEqual(completions("check", "x.log", "--fa"), ["--fail-on"])
+        self.assertEqual(completions("check", "--format", "j"), ["json", "junit"])
+
+    def test_the_example_builds_against_the_installed_library(self):
+        self.run_program("cmake", "-G", "Ninja", "-S", self.usr / "share/doc/fieldtap/docs/example", "-B", self.folder,
+                         env={**os.environ, "CMAKE_PREFIX_PATH": str(self.usr)})
+        self.run_program("cmake", "--build", self.folder, timeout=300)
+        lines = self.run_program(self.folder / "list_messages", self.sample).stdout.splitlines()
+        self.assertEqual([line.split(":")[0] for line in lines], [record["type"] for record in self.records(self.sample)])
+
+
+if __name__ == "__main__":
+    harness.main()
