@@ -1,6 +1,19 @@
 #include "cli/input.h"
 
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <ctime>
+
+#include "capture/links/link.h"
+#include "capture/links/link_spec.h"
+#include "capture/links/live_source.h"
+#include "capture/links/stop_signal.h"
+#include "capture/text.h"
 #include "cli/progress_bar.h"
+#include "cli/recording_options.h"
 #include "dissectors/registry.h"
 
 namespace fieldtap::cli {
@@ -13,14 +26,69 @@ bool pins_serial_protocol(const DecodeSettings& settings) {
   return false;
 }
 
-}  // namespace
-
-std::vector<Parameter> input_parameters() {
-  return {{"INPUT", "", "a capture file, - for standard input, or a link; several are merged by time",
-           Parameter::AtLeastOne}};
+bool is_pipe(const std::string& name) {
+  struct stat status {};
+  return (name == "-" ? fstat(STDIN_FILENO, &status) : stat(name.c_str(), &status)) == 0 && !S_ISREG(status.st_mode);
 }
 
-Input::Input(const std::vector<std::string>& names, const Arguments& /*arguments*/, const DecodeSettings& settings) {
+bool is_net_link(const std::string& name) {
+  return is_link(name) && links::parse_link_spec(name).scheme == links::Scheme::Net;
+}
+
+}  // namespace
+
+std::vector<Parameter> live_parameters() {
+  return {{"--force", "", "let -w replace an existing file"},
+          {"--duration", "SECONDS", "stop after this long; otherwise a link is read until Ctrl-C"},
+          {"--bpf", "EXPR", "on a net: link, take only these packets, such as 'tcp port 502'"}};
+}
+
+std::vector<Parameter> input_parameters() {
+  std::vector<Parameter> parameters = live_parameters();
+  parameters.insert(parameters.begin(),
+                    {{"INPUT", "", "a capture file, - for standard input, or a link; several are merged by time",
+                      Parameter::AtLeastOne},
+                     {"-w,--write", "FILE", "also save the frames, as .pcapng, .pcap, .log or .asc"}});
+  return parameters;
+}
+
+Input::Input(const std::vector<std::string>& names, const Arguments& arguments, const DecodeSettings& settings,
+             StandardOutput output)
+    : began_(steady_now()), duration_(arguments.duration("--duration").value_or(kNever)) {
+  std::optional<RecordingPlan> plan = recording_plan_from(arguments, names);
+  if (plan && plan->path == "-" && output == StandardOutput::Taken) {
+    throw Error("-w -: this command prints on standard output; name a file, or use `fieldtap capture`");
+  }
+  if (arguments.has("--bpf") && std::none_of(names.begin(), names.end(), is_net_link)) {
+    throw Error("--bpf goes with a net: link; select other traffic with --filter");
+  }
+  if (std::any_of(names.begin(), names.end(), is_link)) {
+    open_links(names, arguments);
+  } else {
+    open_files(names, settings);
+  }
+  // Only now, so that an input that cannot be opened neither leaves a file nor destroys one.
+  if (plan) recorder_ = std::make_unique<Recorder>(std::move(*plan), std::time(nullptr) * kSecond);
+}
+
+Input::~Input() = default;
+
+void Input::open_links(const std::vector<std::string>& specs, const Arguments& arguments) {
+  if (const auto file = std::find_if_not(specs.begin(), specs.end(), is_link); file != specs.end()) {
+    throw Error(*file + ": a file cannot be merged with a live link; record the link first, with `fieldtap capture`");
+  }
+  catch_stop_signals();
+  auto source = std::make_unique<LiveSource>(
+      specs, LiveOptions{arguments.text("--bpf"), duration_, [this](std::optional<Nanos> now) { return idle(now); }});
+  links_ = source.get();
+  source_ = std::move(source);
+  began_ = steady_now();
+}
+
+void Input::open_files(const std::vector<std::string>& names, const DecodeSettings& settings) {
+  // A file is left to be killed: a verdict on a part of it would pass for one on the whole.
+  piped_ = std::any_of(names.begin(), names.end(), is_pipe);
+  if (piped_) catch_stop_signals();
   const ReadOptions options{pins_serial_protocol(settings), [this](std::optional<Nanos> now) { return idle(now); }};
   std::vector<std::unique_ptr<FrameSource>> sources;
   sources.reserve(names.size());
@@ -29,33 +97,64 @@ Input::Input(const std::vector<std::string>& names, const Arguments& /*arguments
 }
 
 void Input::read(FrameSink& sink) {
-  constexpr std::uint64_t kProgressStride = 4096;
-  ProgressBar progress(show_progress);
-  std::uint64_t count = 0;
-  for (Frame frame; source_->next(frame);) {
-    if (frame.no != 0 && count++ % kProgressStride == 0) {
-      if (count == 1 && on_origin) on_origin(frame.time);
-      progress.show(source_->progress());
-    }
-    sink.on_frame(frame);
-    if (live_) limit_holding();
-  }
+  pump(sink);
+  end_recording();
 }
 
 void Input::decode(Decoder& decoder) {
   decoder_ = &decoder;
-  read(decoder);
+  pump(decoder);
   decoder_ = nullptr;
-  decoder.finish();
+  decoder.finish();  // its last records may still fire a trigger
+  end_recording();
+}
+
+void Input::pump(FrameSink& sink) {
+  constexpr std::uint64_t kProgressStride = 4096;
+  if (links_ != nullptr) say("ready: listening on " + links_->describe());
+  ProgressBar progress(show_progress);
+  Nanos last_wanted = kNever;
+  for (Frame frame; source_->next(frame) && frame.time <= last_wanted;) {
+    if (frame.no != 0 && frames_++ % kProgressStride == 0) {
+      if (frames_ == 1 && on_origin) on_origin(frame.time);
+      if (frames_ == 1 && links_ == nullptr && duration_ != kNever) last_wanted = frame.time + duration_;
+      if (frames_ > 1 && piped_ && must_stop()) last_wanted = -1;  // a busy pipe never idles
+      progress.show(source_->progress());
+    }
+    if (recorder_) recorder_->on_frame(frame);
+    sink.on_frame(frame);
+    if (live_) limit_holding();
+  }
+  status_line_.erase();
+}
+
+void Input::end_recording() {
+  if (!recorder_) return;
+  recorder_->close();
+  for (const std::string& loss : recorder_->losses()) say("fieldtap: " + loss);
+}
+
+std::string Input::status() const {
+  return fmt::format("{}: {} frames, {}{} dropped", format_duration(steady_now() - began_), frames_,
+                     counts ? counts() + ", " : "", links_ != nullptr ? links_->dropped() : 0);
+}
+
+void Input::say(std::string_view line) {
+  status_line_.erase();
+  std::fprintf(stderr, "%s\n", printable(line).c_str());
 }
 
 bool Input::idle(std::optional<Nanos> now) {
   live_ = true;
   limit_holding();
   if (decoder_ != nullptr && now) decoder_->advance(*now);
+  if (recorder_) recorder_->flush();
   if (on_idle) on_idle();
-  return true;
+  if (show_progress && status_line_.due()) status_line_.draw(status());
+  return !must_stop();
 }
+
+bool Input::must_stop() const { return stop_signal_caught() || (piped_ && steady_now() - began_ >= duration_); }
 
 void Input::limit_holding() {
   // With the 100 ms between idle calls, output is never a second late.

@@ -2,37 +2,70 @@
 
 #include "capture/source.h"
 #include "cli/command.h"
+#include "cli/status_line.h"
 #include "dissectors/decoder.h"
+
+namespace fieldtap {
+class LiveSource;
+class Recorder;
+}  // namespace fieldtap
 
 namespace fieldtap::cli {
 
 /// INPUT, and the options that matter when it is a link.
 std::vector<Parameter> input_parameters();
+/// --force, --duration and --bpf, for a command that describes its inputs and -w in its own words.
+std::vector<Parameter> live_parameters();
 
-/// The files, standard input or links of a command, as one run of frames.
+/// The files, standard input or links of a command, as one run of frames. Links and pipes end on SIGINT and SIGTERM.
 /// It must outlive the decoder that it feeds, since it owns the links.
 class Input {
  public:
-  Input(const std::vector<std::string>& names, const Arguments& arguments, const DecodeSettings& settings);
+  enum class StandardOutput : std::uint8_t { Taken, Free };
+
+  Input(const std::vector<std::string>& names, const Arguments& arguments, const DecodeSettings& settings,
+        StandardOutput output = StandardOutput::Taken);
+  ~Input();
 
   /// Called whenever a pipe or link falls silent: the time to flush output.
   std::function<void()> on_idle;
   /// Called with the time of the first frame, before that frame is decoded.
   std::function<void(Nanos origin)> on_origin;
-  /// Draws a bar on standard error, if that is a terminal and the input is a long file.
+  /// Draws on standard error, if that is a terminal: a bar for a long file, and `status` for links and pipes.
   bool show_progress = false;
+  /// What the command has counted, for `status`.
+  std::function<std::string()> counts;
 
   /// Gives every frame to the sink.
   void read(FrameSink& sink);
   /// Gives every frame to the decoder, runs its time-outs while a link is silent, and finishes it.
   void decode(Decoder& decoder);
 
+  /// "12.0 s: 340 frames, 0 dropped", with `counts` in between.
+  std::string status() const;
+  /// A line on standard error, clear of the status line.
+  void say(std::string_view line);
+  /// Null without -w.
+  Recorder* recorder() { return recorder_.get(); }
+
  private:
+  void open_links(const std::vector<std::string>& specs, const Arguments& arguments);
+  void open_files(const std::vector<std::string>& names, const DecodeSettings& settings);
+  void pump(FrameSink& sink);
+  void end_recording();
   bool idle(std::optional<Nanos> now);
+  bool must_stop() const;
   void limit_holding();
 
   std::unique_ptr<FrameSource> source_;
+  LiveSource* links_ = nullptr;  ///< the source, if it is live
+  std::unique_ptr<Recorder> recorder_;
   Decoder* decoder_ = nullptr;
+  StatusLine status_line_;
+  Nanos began_;
+  Nanos duration_;
+  std::uint64_t frames_ = 0;
+  bool piped_ = false;
   bool live_ = false;  ///< it has had to wait
   Nanos holding_since_ = kNever;
 };

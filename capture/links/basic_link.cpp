@@ -33,8 +33,8 @@ void BasicLink::report(Notice notice, std::string_view text, Nanos time, Directi
   handler_.on_frame(frame, 0);
 }
 
-void BasicLink::report_return(std::string_view what, Nanos away_since) {
-  report_gap(fmt::format("{} is back after {}", what, format_duration(loop_.now() - away_since)));
+void BasicLink::report_return(std::string_view what, Nanos away_since, Direction direction) {
+  report_gap(fmt::format("{} is back after {}", what, format_duration(loop_.now() - away_since)), direction);
 }
 
 void BasicLink::count_unsent() {

@@ -31,9 +31,11 @@ class BasicLink : public Link {
   void deliver_bytes(Bytes data, Direction direction, PeerId peer = 0);
   void deliver_can(const CanHeader& can, Bytes data, Nanos time);
   void report(Notice notice, std::string_view text, Nanos time, Direction direction = Direction::Shared);
-  void report_gap(std::string_view text) { report(Notice::Gap, text, loop_.now()); }
+  void report_gap(std::string_view text, Direction direction = Direction::Shared) {
+    report(Notice::Gap, text, loop_.now(), direction);
+  }
   /// Reports the gap that ends now.
-  void report_return(std::string_view what, Nanos away_since);
+  void report_return(std::string_view what, Nanos away_since, Direction direction = Direction::Shared);
   /// Counts a chunk that was not sent. The report comes from the loop, since `send` must not call its caller back.
   void count_unsent();
   /// For a link that can send as soon as it is open: calls `on_connect` in the loop's next round.

@@ -6,6 +6,8 @@
 #include <cstring>
 #include <deque>
 
+#include "capture/files/can_length.h"
+#include "capture/files/link_layer.h"
 #include "capture/link_types.h"
 #include "capture/links/basic_link.h"
 #include "capture/links/can_limits.h"
@@ -24,18 +26,16 @@ struct KernelFrame {
 KernelFrame to_kernel(const Chunk& chunk) {
   const CanHeader& can = chunk.can;
   KernelFrame out{{}, can.fd ? CANFD_MTU : CAN_MTU};
-  out.frame.can_id = can.id | (can.extended ? CAN_EFF_FLAG : 0) | (can.remote ? CAN_RTR_FLAG : 0);
-  out.frame.len = can.remote ? can.remote_length : kFdLengths[can_length_code(chunk.data.size())];
+  out.frame.can_id = files::can_word(can);
+  out.frame.len = can.remote ? can.remote_length : files::kFdLengths[files::code_of_length(chunk.data.size())];
   out.frame.flags = can.fd && can.bitrate_switch ? CANFD_BRS : 0;
   if (!can.remote) std::copy(chunk.data.begin(), chunk.data.end(), out.frame.data);
   return out;
 }
 
 CanHeader from_kernel(const canfd_frame& frame, bool fd) {
-  CanHeader can{frame.can_id & CAN_EFF_MASK};
-  can.extended = (frame.can_id & CAN_EFF_FLAG) != 0;
-  can.remote = !fd && (frame.can_id & CAN_RTR_FLAG) != 0;
-  can.error = (frame.can_id & CAN_ERR_FLAG) != 0;
+  CanHeader can;
+  files::set_can_word(can, fd ? frame.can_id & ~CAN_RTR_FLAG : frame.can_id);
   can.fd = fd;
   can.bitrate_switch = fd && (frame.flags & CANFD_BRS) != 0;
   can.error_passive = fd && (frame.flags & CANFD_ESI) != 0;

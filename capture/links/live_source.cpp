@@ -106,6 +106,7 @@ class LiveSource::Reader {
 
   void keep(Frame frame, const Source& source) {
     frame.link = &source.info;
+    frame.time -= frame.time % kMicrosecond;  // finer would be noise, and not every format can hold it
     backlog_ += settling_.emplace_back(frame).footprint();
   }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "capture/files/link_layer.h"
 #include "capture/link_types.h"
 #include "capture/links/basic_link.h"
 #include "capture/links/interfaces.h"
@@ -61,8 +62,7 @@ class NetLink final : public BasicLink {
     if (found && found->can) spec_.fail(fmt::format("{0} is a CAN interface; use can:{0}", spec_.place));
     if (!found && spec_.place != "any") spec_.fail(no_such_interface(spec_.place, false));
     open();
-    const int type = pcap_datalink(handle_.get());
-    info_.link_type = type == DLT_RAW ? kLinkRawIp : type;
+    info_.link_type = files::link_type_of_dlt(pcap_datalink(handle_.get()));
     check_.set(kReopenInterval);
     connect_soon();
   }

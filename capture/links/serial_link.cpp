@@ -35,12 +35,12 @@ class SerialLink final : public BasicLink {
       if (!overrun_check_.is_set()) overrun_check_.set(100 * kMillisecond);
       deliver_bytes(data, direction);
     };
-    events.on_loss = [this, path] {
-      report_gap(path + " is gone; waiting for it to come back");
+    events.on_loss = [this, path, direction] {
+      report_gap(path + " is gone; waiting for it to come back", direction);
       if (ports_away_++ == 0) handler_.on_disconnect(0);
     };
-    events.on_return = [this, path](Nanos away_since) {
-      report_return(path, away_since);
+    events.on_return = [this, path, direction](Nanos away_since) {
+      report_return(path, away_since, direction);
       if (--ports_away_ == 0) handler_.on_connect(0, {}, {});
     };
     const auto use = options_.transmit ? SerialPort::Use::Talk : SerialPort::Use::Tap;

@@ -2,6 +2,7 @@
 
 #include <charconv>
 
+#include "capture/files/can_length.h"
 #include "capture/links/can_limits.h"
 
 namespace fieldtap::links {
@@ -50,7 +51,7 @@ std::optional<SlcanFrame> parse_slcan_frame(std::string_view line) {
   const auto code = take_hex(line, 1);
   if (!id || !code) return std::nullopt;
   frame.can.id = *id;
-  const std::uint8_t length = kFdLengths[frame.can.fd ? *code : std::min<std::size_t>(*code, kClassicLength)];
+  const std::uint8_t length = files::length_of_code(*code, frame.can.fd);
   if (frame.can.remote) frame.can.remote_length = length;
   while (!frame.can.remote && frame.size < length) {
     const auto byte = take_hex(line, 2);
@@ -64,11 +65,12 @@ std::optional<SlcanFrame> parse_slcan_frame(std::string_view line) {
 
 std::string format_slcan_frame(const CanHeader& can, Bytes data) {
   if (!fits_can_bus(can, data.size())) return {};
-  const std::size_t code = can.remote ? can.remote_length : can_length_code(data.size());
+  const std::size_t code = can.remote ? can.remote_length : files::code_of_length(data.size());
   std::string line(1, letter_for_header(can));
   put_hex(line, can.id, id_digits(can.extended));
   put_hex(line, code, 1);
-  for (std::size_t i = 0; !can.remote && i < kFdLengths[code]; ++i) put_hex(line, i < data.size() ? data[i] : 0, 2);
+  for (std::size_t i = 0; !can.remote && i < files::kFdLengths[code]; ++i)
+    put_hex(line, i < data.size() ? data[i] : 0, 2);
   line += kSlcanOk;
   return line;
 }

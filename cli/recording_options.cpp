@@ -1,0 +1,85 @@
+#include "cli/recording_options.h"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "capture/links/link.h"
+#include "capture/links/link_spec.h"
+#include "capture/text.h"
+
+namespace fieldtap::cli {
+namespace {
+
+Rotation rotation_from(const Arguments& arguments) {
+  constexpr std::uint64_t kSmallestFile = 1024;
+  constexpr std::int64_t kMostFiles = 100'000;
+  Rotation rotation;
+  if (arguments.has("--rotate-size")) {
+    rotation.bytes = parse_file_size(arguments.text("--rotate-size")).value_or(0);
+    if (rotation.bytes < kSmallestFile) {
+      throw Error(
+          fmt::format("--rotate-size {}: give a size of 1k or more, such as 10M", arguments.text("--rotate-size")));
+    }
+  }
+  rotation.span = arguments.duration("--rotate-time").value_or(kNever);
+  if (rotation.span == 0) throw Error("--rotate-time 0: give a time such as 10min or 1h");
+  if (const auto files = arguments.integer("--keep", 1, kMostFiles)) {
+    if (!rotation.wanted()) throw Error("--keep goes with --rotate-size or --rotate-time");
+    rotation.files = static_cast<std::size_t>(*files);
+  }
+  return rotation;
+}
+
+std::optional<Trigger> trigger_from(const Arguments& arguments) {
+  if (!arguments.has("--trigger")) {
+    if (arguments.has("--before") || arguments.has("--after")) throw Error("--before and --after go with --trigger");
+    return std::nullopt;
+  }
+  Trigger trigger{Filter(arguments.text("--trigger"))};
+  if (trigger.filter.empty()) throw Error("--trigger is empty; give a filter such as 'severity >= warning'");
+  trigger.before = arguments.duration("--before").value_or(trigger.before);
+  trigger.after = arguments.duration("--after").value_or(trigger.after);
+  return trigger;
+}
+
+void refuse_to_overwrite_input(const std::string& path, const std::string& input) {
+  struct stat in {};
+  struct stat out {};
+  const bool known = (input == "-" ? fstat(STDIN_FILENO, &in) : stat(input.c_str(), &in)) == 0;
+  if (known && stat(path.c_str(), &out) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino) {
+    throw Error(path + ": it is also the input; choose another name");
+  }
+}
+
+/// Live traffic does not come again, so this cannot wait for the writer's report at the end.
+void refuse_unfit_format(const std::string& path, const std::string& link) {
+  const std::string name = to_lower(path);
+  const links::Scheme scheme = links::parse_link_spec(link).scheme;
+  const bool packets = scheme == links::Scheme::Net;
+  const bool bytes = scheme == links::Scheme::Serial || scheme == links::Scheme::Pty;
+  if ((name.ends_with(".log") && packets) || (name.ends_with(".asc") && (packets || bytes))) {
+    throw Error(fmt::format("{}: this format cannot hold the traffic of {}; end the name in .pcapng", path, link));
+  }
+}
+
+}  // namespace
+
+std::vector<Parameter> long_recording_parameters() {
+  return {{"--rotate-size", "SIZE", "begin a new file at this size, such as 10M"},
+          {"--rotate-time", "TIME", "begin a new file after this time, such as 1h"},
+          {"--keep", "COUNT", "keep only the newest files of a rotation; 100 unless told"},
+          {"--trigger", "FILTER", "save only the time around each record that matches, such as 'severity >= warning'"},
+          {"--before", "SECONDS", "how much to save before a match; 5 unless told"},
+          {"--after", "SECONDS", "how much to save after a match; 5 unless told"}};
+}
+
+std::optional<RecordingPlan> recording_plan_from(const Arguments& arguments, const std::vector<std::string>& inputs) {
+  if (!arguments.has("--write")) return std::nullopt;
+  const std::string path = arguments.text("--write");
+  for (const std::string& input : inputs)
+    (is_link(input) ? refuse_unfit_format : refuse_to_overwrite_input)(path, input);
+  return RecordingPlan{path, arguments.has("--force"), rotation_from(arguments), trigger_from(arguments)};
+}
+
+}  // namespace fieldtap::cli

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "analysis/recording/recorder.h"
+#include "cli/command.h"
+
+namespace fieldtap::cli {
+
+/// Rotation and trigger.
+std::vector<Parameter> long_recording_parameters();
+
+/// What -w, --force and those ask for; nothing without -w. Throws Error if it cannot work for these inputs.
+std::optional<RecordingPlan> recording_plan_from(const Arguments& arguments, const std::vector<std::string>& inputs);
+
+}  // namespace fieldtap::cli
