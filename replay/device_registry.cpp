@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "capture/text.h"
 #include "dissectors/registry.h"
@@ -58,6 +59,17 @@ std::span<const DeviceKind* const> all_devices() {
 
 std::string DeviceChoice::str() const { return options.entries().empty() ? name : name + ":" + options.str(); }
 
+ProtocolChoice DeviceChoice::decoding(Medium medium) const {
+  const ProtocolChoice full = kind->decoding(options, medium);
+  ProtocolChoice choice{full.dialect, {}};
+  for (const auto& [key, value] : full.options.entries()) {
+    if (key != "port" && key != "link") choice.options.set(key, value);
+  }
+  return choice;
+}
+
+const Protocol& DeviceChoice::protocol(Medium medium) const { return *find_dialect(decoding(medium).dialect).protocol; }
+
 Medium DeviceChoice::usual_medium() const {
   MediumSet media = kind->media;
   for (const DialectEntry& entry : all_dialects()) {
@@ -88,6 +100,16 @@ DeviceChoice parse_device_choice(std::string_view text) {
     }
   }
   return choice;
+}
+
+std::vector<ProtocolChoice> decodings(const std::vector<DeviceChoice>& devices, Medium medium) {
+  std::vector<ProtocolChoice> choices;
+  std::set<std::string> known;
+  for (const DeviceChoice& device : devices) {
+    ProtocolChoice choice = device.decoding(medium);
+    if (known.insert(choice.str()).second) choices.push_back(std::move(choice));
+  }
+  return choices;
 }
 
 std::string_view medium_word(Medium medium) {

@@ -13,8 +13,9 @@ struct DeviceChoice {
   Options options;
 
   std::string str() const;
-  /// The --proto that decodes its traffic.
-  ProtocolChoice decoding(Medium medium) const { return kind->decoding(options, medium); }
+  /// The --proto that decodes its traffic, on whatever port.
+  ProtocolChoice decoding(Medium medium) const;
+  const Protocol& protocol(Medium medium) const;
   /// The medium that its name stands for, where no link says.
   Medium usual_medium() const;
   /// Throws Error unless it can talk on this medium.
@@ -23,6 +24,9 @@ struct DeviceChoice {
 
 /// Reads "lse:node=1", checking the name and the options' names; DeviceKind::make checks their values. Throws Error.
 DeviceChoice parse_device_choice(std::string_view text);
+
+/// The --proto of each device, without repeats.
+std::vector<ProtocolChoice> decodings(const std::vector<DeviceChoice>& devices, Medium medium);
 
 /// "can", "serial", "tcp" or "udp".
 std::string_view medium_word(Medium medium);

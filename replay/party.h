@@ -26,6 +26,16 @@ struct OwnedChunk {
   Chunk view() const { return {data, can, peer}; }
 };
 
+/// Keeps what is sent, and takes it nowhere.
+class UnpluggedWire final : public Wire {
+ public:
+  void transmit(const Chunk& chunk) override { chunks.push_back(OwnedChunk::of(chunk)); }
+  void hang_up(PeerId /*peer*/) override {}
+  void report(std::string_view /*text*/) override {}
+
+  std::vector<OwnedChunk> chunks;
+};
+
 /// Whatever sits at one end of a link, real or virtual. The calls are those of Endpoint.
 class Party {
  public:

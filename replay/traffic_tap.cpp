@@ -24,12 +24,11 @@ void FrameStore::on_frame(const Frame& frame) {
   frames_.back().data = contents_.emplace_back(frame.data.begin(), frame.data.end());
 }
 
-ConnectionAddresses ConnectionAddresses::made_up(PeerId peer, std::uint16_t port, unsigned client_no,
-                                                 unsigned server_no) {
-  constexpr unsigned kFirstClientPort = 49152, kClientPorts = 16384, kHosts = 100;
-  const auto host = [](unsigned first, unsigned no) { return static_cast<std::uint8_t>(first + no % kHosts); };
-  return {{{192, 0, 2, host(110, client_no)}, static_cast<std::uint16_t>(kFirstClientPort + peer % kClientPorts)},
-          {{192, 0, 2, host(10, server_no)}, port}};
+ConnectionAddresses ConnectionAddresses::for_peer(PeerId peer) const {
+  constexpr unsigned kFirstClientPort = 49152, kClientPorts = 16384;
+  ConnectionAddresses own = *this;
+  own.client.port = static_cast<std::uint16_t>(kFirstClientPort + (client.port + peer) % kClientPorts);
+  return own;
 }
 
 void TrafficTap::open(PeerId peer, const ConnectionAddresses& addresses, Nanos now) {

@@ -35,10 +35,11 @@ class FrameStore final : public FrameSink {
 };
 
 struct ConnectionAddresses {
-  SocketAddress client, server;
+  // Unless told, from the range that is set aside for documentation.
+  SocketAddress client{{192, 0, 2, 20}, 49152}, server{{192, 0, 2, 10}, 502};
 
-  /// From the range that is set aside for documentation. `client_no` and `server_no` tell hosts apart.
-  static ConnectionAddresses made_up(PeerId peer, std::uint16_t port, unsigned client_no = 0, unsigned server_no = 0);
+  /// The same hosts, and a client port of this peer's own.
+  ConnectionAddresses for_peer(PeerId peer) const;
 };
 
 /// Shows chunks as the frames that a tap on the wire would see. TCP and UDP payload gets headers, and TCP a handshake.

@@ -80,7 +80,7 @@ void VirtualLink::connect_members() {
   if (!connected_) {
     connected_ = true;
     if (is_network(setup_.medium)) ++peer_;
-    line_->open(peer_, ConnectionAddresses::made_up(peer_, setup_.port, setup_.client_no, setup_.server_no), clock_);
+    line_->open(peer_, setup_.addresses.for_peer(peer_), clock_);
   }
   for (Member& member : members_) {
     if (member.connected) continue;

@@ -17,8 +17,7 @@ class VirtualLink final : public LineEnds {
     Medium medium = Medium::Can;
     Role server = Role::Plc;
     std::uint32_t bitrate = 0;  ///< 0 for the medium's usual one
-    std::uint16_t port = 502;
-    unsigned client_no = 0, server_no = 0;
+    ConnectionAddresses addresses;
   };
 
   /// `clock` is read whenever a party transmits.
@@ -33,8 +32,9 @@ class VirtualLink final : public LineEnds {
   Nanos deadline() const;
   void advance();
   bool connected() const { return connected_; }
-  /// Whether nothing is on its way.
-  bool quiet() const { return on_the_way_.empty() && line_->deadline() == kNever; }
+  bool busy() const { return !on_the_way_.empty(); }
+  /// Whether nothing is on its way, nor held back by a fault.
+  bool quiet() const { return !busy() && line_->deadline() == kNever; }
 
   /// Asked for each chunk once it is recorded; true keeps it from its receiver.
   std::function<bool(Role from, const Chunk& chunk)> lose;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "analysis/filter/filter.h"
+
+namespace fieldtap {
+
+/// `KIND[:key=value,…] [if FILTER]`: what goes wrong, and with which messages.
+struct Fault {
+  enum class Kind : std::uint8_t { Drop, Delay, Duplicate, Corrupt, Truncate, Split, Silence, Disconnect, Refuse };
+
+  std::string text;  ///< as it was written
+  Kind kind = Kind::Drop;
+
+  Filter filter;
+  std::uint64_t nth = 1;               ///< the first match that is hit
+  std::uint64_t every = 1;             ///< and from there, every so many
+  std::optional<std::uint64_t> times;  ///< the most hits
+  double chance = 1;
+  std::uint64_t seed = 1;
+  bool on_reply = false;    ///< it hits what the receiver sends back, such as an acknowledge
+  std::uint64_t frame = 1;  ///< which frame of the message or of the reply
+
+  Nanos duration = 0;                ///< of a delay, a silence, a disconnection or the gap of a split
+  std::optional<std::size_t> place;  ///< the bit to flip, or the byte to cut or split at
+  std::optional<bool> seen;          ///< whether a dropped message is in the recording
+};
+
+/// Throws Error.
+Fault parse_fault(std::string_view text);
+
+}  // namespace fieldtap

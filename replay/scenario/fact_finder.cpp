@@ -1,0 +1,44 @@
+#include "replay/scenario/fact_finder.h"
+
+namespace fieldtap {
+
+const Finding* delivery_failure(const Record& record) {
+  for (const Finding& finding : record.findings) {
+    if (finding.def->tally == Tally::Unanswered && finding.severity != Severity::Note) return &finding;
+  }
+  return nullptr;
+}
+
+std::size_t FactFinder::step_of(std::uint64_t no) const {
+  const auto found = step_by_record_.find(no);
+  return found != step_by_record_.end() ? found->second : kNoStep;
+}
+
+void FactFinder::note_step(const Record& record, std::size_t step) {
+  StepFacts& facts = scenario_.steps[step].facts;
+  facts.protocol = record.conversation->protocol;
+  facts.address = record.conversation->address;
+  facts.traits |= record.traits;
+  facts.asks = record.asks;
+  facts.repeat = record.repeat;
+  facts.failed = delivery_failure(record) != nullptr;
+  facts.matches_filter = filter_.matches(record);
+  facts.duration = std::max<Nanos>(0, record.end_time - record.time);
+  facts.request = step_of(record.request);
+  if (facts.request != kNoStep && scenario_.steps[facts.request].facts.answer == kNoStep) {
+    scenario_.steps[facts.request].facts.answer = step;
+  }
+  step_by_record_[record.no] = step;
+  if (record.asks) latest_step_[{record.conversation, record.from}] = step;
+}
+
+void FactFinder::note_other(const Record& record) {
+  if (record.is_message() && record.repeat) {
+    const auto original = latest_step_.find({record.conversation, record.from});
+    if (original != latest_step_.end()) step_by_record_[record.no] = original->second;
+  } else if (const std::size_t step = step_of(record.request); step != kNoStep && delivery_failure(record) != nullptr) {
+    scenario_.steps[step].facts.failed = true;
+  }
+}
+
+}  // namespace fieldtap

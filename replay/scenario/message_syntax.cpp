@@ -1,0 +1,123 @@
+#include "replay/scenario/message_syntax.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "dissectors/bare_link.h"
+#include "replay/scenario/value_syntax.h"
+
+namespace fieldtap {
+namespace {
+
+constexpr FieldDef kRawLength{"length", FieldType::Integer, "the length that a remote frame asks for"};
+
+std::vector<std::string> names_of(const std::vector<const FieldDef*>& fields) {
+  std::vector<std::string> names;
+  for (const FieldDef* field : fields) {
+    if (std::find(names.begin(), names.end(), field->name) == names.end()) names.emplace_back(field->name);
+  }
+  return names;
+}
+
+bool has_type(const Protocol& protocol, std::string_view name) {
+  return std::any_of(protocol.types.begin(), protocol.types.end(),
+                     [&](const TypeDef* type) { return type->name == name; });
+}
+
+const FieldDef* field_named(const std::vector<const FieldDef*>& fields, std::string_view name) {
+  const auto found = std::find_if(fields.begin(), fields.end(),
+                                  [&](const FieldDef* field) { return equal_ignoring_case(field->name, name); });
+  return found != fields.end() ? *found : nullptr;
+}
+
+}  // namespace
+
+std::vector<const Protocol*> Vocabulary::protocols() const {
+  if (protocol_ == nullptr) return {};
+  if (protocol_->rider == nullptr) return {protocol_};
+  return {protocol_, protocol_->rider};
+}
+
+std::vector<std::string> Vocabulary::type_names() const {
+  std::vector<std::string> names;
+  for (const Protocol* protocol : protocols()) {
+    for (const TypeDef* type : protocol->types) {
+      if ((type->traits & kAcknowledge) == 0 && type != &kEvent && type != &kGarbage) names.emplace_back(type->name);
+    }
+  }
+  names.emplace_back(kRawType);
+  return names;
+}
+
+std::vector<std::string> Vocabulary::field_names() const { return names_of(fields_of({})); }
+
+/// Those of the type's own protocol come first.
+std::vector<const FieldDef*> Vocabulary::fields_of(std::string_view type) const {
+  std::vector<const FieldDef*> fields;
+  if (type == kRawType) {
+    fields.assign(bare::can().fields.begin(), bare::can().fields.end());
+    fields.push_back(&kRawLength);
+    return fields;
+  }
+  for (const Protocol* protocol : protocols()) {
+    fields.insert(has_type(*protocol, type) ? fields.begin() : fields.end(), protocol->fields.begin(),
+                  protocol->fields.end());
+  }
+  return fields;
+}
+
+Pattern Vocabulary::parse(std::span<const Word> words, Role from) const {
+  Pattern pattern{{to_lower(words[0].text), from, {}}, {}};
+  const std::string& type = pattern.message.type;
+  if (!words[0].key.empty())
+    throw SyntaxError(words[0].offset, "the message's type is missing; it comes before the fields");
+  if (const auto types = type_names(); std::find(types.begin(), types.end(), type) == types.end()) {
+    const auto all = protocols();
+    const bool automatic =
+        std::any_of(all.begin(), all.end(), [&](const Protocol* each) { return has_type(*each, type); });
+    throw SyntaxError(words[0].offset,
+                      automatic ? fmt::format("'{}' is sent by itself; leave the line out", type)
+                                : fmt::format("unknown message '{}'; {}", abridged(type), suggestion(type, types)));
+  }
+  const std::vector<const FieldDef*> fields = fields_of(type);
+  for (const Word& word : words.subspan(1)) {
+    if (word.key.empty()) {
+      throw SyntaxError(word.offset, fmt::format("'{}' is no field; write name=value, and a text with spaces in double "
+                                                 "quotes",
+                                                 abridged(word.text)));
+    }
+    const FieldDef* def = field_named(fields, word.key);
+    if (def == nullptr) {
+      throw SyntaxError(word.offset, fmt::format("unknown field '{}'; {}", abridged(word.key),
+                                                 suggestion(word.key, names_of(fields))));
+    }
+    if (pattern.message.has(def->name))
+      throw SyntaxError(word.offset, fmt::format("{} is given twice; keep one", def->name));
+    pattern.rules.push_back(parse_rule(word, def->type));
+    pattern.message.set(def->name, pattern.rules.back().value);
+  }
+  return pattern;
+}
+
+std::string Vocabulary::write(const Pattern& pattern) const {
+  const std::vector<const FieldDef*> fields = fields_of(pattern.message.type);
+  std::string text = pattern.message.type;
+  for (const FieldRule& rule : pattern.rules) {
+    const Value* given = pattern.message.find(rule.name);
+    const auto* integer = std::get_if<std::int64_t>(given);
+    const FieldDef* def = field_named(fields, rule.name);
+    text += fmt::format(" {}=", rule.name);
+    if (rule.kind != FieldRule::Kind::Equal || given == nullptr) {
+      text += rule.text();
+    } else if (integer != nullptr && *integer >= 0 && def != nullptr && (def->traits & kHex) != 0) {
+      text += fmt::format("0x{:02X}", *integer);
+    } else {
+      text += to_text(*given);
+    }
+  }
+  return text;
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,44 @@
+#include "replay/scenario/scenario.h"
+
+#include <fmt/core.h>
+
+namespace fieldtap {
+
+std::string Scenario::place_of(const Step& step) const {
+  return fmt::format("{}{}{}", source, from_capture ? ", record " : ":", step.place);
+}
+
+std::string Scenario::text_of(const Step& step) const {
+  return fmt::format("{} {}", name_of(step.message().from), tracks[step.track].vocabulary.write(*step.pattern));
+}
+
+std::vector<DeviceChoice> Scenario::devices_on(std::size_t link) const {
+  std::vector<DeviceChoice> devices;
+  for (const Track& track : tracks) {
+    if (track.link == link && track.device) devices.push_back(*track.device);
+  }
+  return devices;
+}
+
+OwnedChunk raw_chunk(const Message& message, Medium medium) {
+  const auto flag = [&](std::string_view name) { return message.has(name) && message.flag(name); };
+  if (medium != Medium::Can) {
+    if (message.fields.size() != 1 || message.data("data").empty()) {
+      throw Error("raw takes just the bytes on this link, as in raw data=01a0ff");
+    }
+    return {message.data("data")};
+  }
+  constexpr std::int64_t kLastShortId = 0x7FF, kLastId = 0x1FFFFFFF;
+  OwnedChunk chunk{message.has("data") ? message.data("data") : ByteVector()};
+  chunk.can.id = static_cast<std::uint32_t>(message.integer("id", 0, kLastId));
+  chunk.can.extended = flag("extended") || chunk.can.id > kLastShortId;
+  chunk.can.remote = flag("remote");
+  chunk.can.fd = flag("fd");
+  chunk.can.remote_length = static_cast<std::uint8_t>(message.integer_or("length", 0, 8, 0));
+  if (chunk.data.size() > (chunk.can.remote ? 0U : chunk.can.fd ? 64U : 8U)) {
+    throw Error("raw: too many bytes; a CAN frame holds 8, one with fd=true 64, and a remote frame none");
+  }
+  return chunk;
+}
+
+}  // namespace fieldtap

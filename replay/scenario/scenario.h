@@ -1,0 +1,99 @@
+// A conversation at message level, from a scenario file or a capture. Repeats are unrolled, and waits summed up.
+#pragma once
+
+#include "replay/device_registry.h"
+#include "replay/faults/fault.h"
+#include "replay/scenario/message_syntax.h"
+#include "replay/traffic_tap.h"
+
+namespace fieldtap {
+
+inline constexpr int kScenarioVersion = 1;
+inline constexpr std::size_t kNoStep = std::numeric_limits<std::size_t>::max();
+
+/// A bus, a line, or one client's connections to one server.
+struct ScenarioLink {
+  std::string name;
+  Medium medium = Medium::Can;
+  std::uint32_t bitrate = 0;
+  ConnectionAddresses addresses;  ///< only ever written into a generated capture
+};
+
+/// What one `proto` line declares: the two roles of one device.
+struct Track {
+  std::string name;
+  std::size_t link = 0;
+  std::optional<DeviceChoice> device;  ///< none for `proto raw`
+  Vocabulary vocabulary;
+  std::string label;       ///< for people: "node 1"
+  bool broadcast = false;  ///< it belongs with every device of its link
+};
+
+/// What a step's record showed: in the capture, or in a rehearsal of the scenario.
+struct StepFacts {
+  const Protocol* protocol = nullptr;  ///< of its conversation; null if it made no record
+  int address = -1;
+  TypeTraits traits = 0;
+  bool asks = false, repeat = false;
+  bool failed = false;  ///< it went unanswered or unacknowledged there too
+  bool matches_filter = false;
+  Nanos duration = 0;
+  std::size_t request = kNoStep, answer = kNoStep;
+};
+
+struct Step {
+  std::shared_ptr<const Pattern> pattern;
+  std::size_t track = 0;
+  std::uint64_t place = 0;  ///< its line, or its record's number
+  Nanos at = 0;
+  Nanos within = kNever;
+  StepFacts facts;
+  bool left_out = false;
+  std::shared_ptr<const Pattern> rehearsed;  ///< the pattern, after it has learnt from its record
+
+  const Message& message() const { return pattern->message; }
+  const Pattern& expectation() const { return rehearsed ? *rehearsed : *pattern; }
+  bool is_answer() const { return facts.request != kNoStep; }
+  bool is_raw() const { return pattern->message.type == kRawType; }
+};
+
+struct Scenario {
+  static constexpr std::size_t kMaxSteps = 1'000'000;
+  static constexpr std::size_t kMaxTracks = 1024;
+
+  struct PlannedFault {
+    std::size_t before;  ///< a step
+    std::shared_ptr<const Fault> fault;
+  };
+  struct Remark {
+    std::size_t before;
+    std::string text;
+  };
+
+  std::string source;  ///< the file's name
+  bool from_capture = false;
+  std::vector<ScenarioLink> links;
+  std::vector<Track> tracks;
+  NameMaps maps;
+  std::vector<Step> steps;
+  std::vector<PlannedFault> faults;
+  std::vector<Remark> remarks;
+  Nanos length = 0;
+
+  /// "boiler.scenario:12", or "boiler.pcapng, record 7".
+  std::string place_of(const Step& step) const;
+  /// The step as a line: "plc update var=5 value=150".
+  std::string text_of(const Step& step) const;
+  std::vector<DeviceChoice> devices_on(std::size_t link) const;
+};
+
+/// Whether the text starts as a scenario does.
+bool looks_like_scenario(std::string_view text);
+/// Maps that the text names are read relative to `path`, and added to `maps`. Throws Error, with line and column.
+Scenario parse_scenario(std::string_view text, const std::string& path, const NameMaps& maps);
+void write_scenario(const Scenario& scenario, TextBuffer& out);
+
+/// What a `raw` line sends. Throws Error.
+OwnedChunk raw_chunk(const Message& message, Medium medium);
+
+}  // namespace fieldtap

@@ -1,0 +1,132 @@
+#include "replay/scenario/transcriber.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "dissectors/bare_link.h"
+#include "replay/scenario/declarations.h"
+
+namespace fieldtap {
+namespace {
+
+Pattern foreign_frame_pattern(const Record& record) {
+  Pattern pattern = Pattern::of(record);
+  pattern.message.type = kRawType;
+  pattern.message.from = Role::Plc;
+  std::erase_if(pattern.rules, [](const FieldRule& rule) { return rule.value == Value(false); });
+  return pattern;
+}
+
+/// "lse1", "modbus9": a name that a line can start with, and that no other track has.
+std::string fresh_track_name(const Scenario& scenario, const Track& track, int address) {
+  std::string stem = track.device ? std::string(track.device->kind->name) : std::string(kRawType);
+  if (address >= 0) stem += std::to_string(address);
+  std::string name = stem;
+  const auto taken = [&](const Track& other) { return other.name == name; };
+  for (int no = 2; std::any_of(scenario.tracks.begin(), scenario.tracks.end(), taken); ++no) {
+    name = fmt::format("{}-{}", stem, no);
+  }
+  return name;
+}
+
+}  // namespace
+
+Transcriber::Transcriber(const std::string& source, const NameMaps& maps, Excerpt excerpt)
+    : excerpt_(std::move(excerpt)), facts_(scenario_, excerpt_.filter) {
+  scenario_.source = source;
+  scenario_.from_capture = true;
+  scenario_.maps = maps;
+}
+
+void Transcriber::on_record(const Record& record) {
+  if (origin_ == kNever) origin_ = record.time;
+  const Nanos time = std::max<Nanos>(0, record.time - origin_);
+  if (time < excerpt_.from || time > excerpt_.to) return;
+  if (scenario_.steps.size() + scenario_.remarks.size() == Scenario::kMaxSteps) {
+    throw Error(fmt::format("{}: over {} messages; take a part of it", scenario_.source, Scenario::kMaxSteps));
+  }
+  const bool foreign = record.type == &bare::kFrame;
+  if (record.is_message() && !record.repeat && (record.traits & kAcknowledge) == 0) {
+    if (foreign || (record.from != Role::Unknown && !record.conversation->spec.empty())) return add_step(record, time);
+    return add_remark(record, "its sender is not known");
+  }
+  facts_.note_other(record);
+  if (record.has_finding_of(Severity::Warning)) add_remark(record, record.findings[0].def->title);
+}
+
+void Transcriber::add_step(const Record& record, Nanos time) {
+  Pattern pattern = record.type == &bare::kFrame ? foreign_frame_pattern(record) : Pattern::of(record);
+  const std::size_t track = track_of(*record.conversation);
+  try {
+    checker_.check(pattern.message, track);
+  } catch (const Error& error) {
+    return add_remark(record, error.what());
+  }
+  if (first_step_time_ == kNever) first_step_time_ = time;
+  scenario_.length = std::max(scenario_.length, time - first_step_time_);
+  scenario_.steps.push_back({std::make_shared<Pattern>(std::move(pattern)), track, record.no, scenario_.length});
+  facts_.note_step(record, scenario_.steps.size() - 1);
+}
+
+void Transcriber::add_remark(const Record& record, std::string_view why) {
+  if (!excerpt_.filter.matches(record)) return;
+  scenario_.remarks.push_back({scenario_.steps.size(), fmt::format("left out: record {}, {}: {}", record.no,
+                                                                   record.type->name, abridged(why, 200))});
+}
+
+std::size_t Transcriber::link_of(const Conversation& conversation) {
+  const std::string identity = fmt::format("{} {} {} {}", static_cast<const void*>(conversation.link),
+                                           medium_word(conversation.medium), conversation.server, conversation.client);
+  const auto [entry, fresh] = link_by_identity_.emplace(identity, scenario_.links.size());
+  if (!fresh) return entry->second;
+  ScenarioLink link{conversation.link->name, conversation.medium, conversation.link->bitrate};
+  const auto server = parse_numeric_address(conversation.server), client = parse_numeric_address(conversation.client);
+  if (server && client) link.addresses = {*client, *server};
+  const auto clashes = [&](const ScenarioLink& other) {
+    return other.name == link.name && !(is_network(other.medium) && is_network(link.medium));
+  };
+  while (std::any_of(scenario_.links.begin(), scenario_.links.end(), clashes)) link.name += '+';
+  scenario_.links.push_back(std::move(link));
+  return entry->second;
+}
+
+std::size_t Transcriber::track_of(const Conversation& conversation) {
+  if (const auto known = track_by_conversation_.find(&conversation); known != track_by_conversation_.end()) {
+    return known->second;
+  }
+  const std::size_t link = link_of(conversation);
+  const auto device =
+      conversation.protocol == &bare::can() ? std::nullopt : std::optional(parse_device_choice(conversation.spec));
+  std::vector<Track>& tracks = scenario_.tracks;
+  auto track = std::find_if(tracks.begin(), tracks.end(), [&](const Track& other) {
+    return other.link == link && (device ? other.device && other.device->str() == device->str() : !other.device);
+  });
+  if (track == tracks.end()) {
+    Track fresh = make_track(scenario_, link, device);
+    const bool addressed = device && device->options.text(device->kind->address_option);
+    fresh.name = fresh_track_name(scenario_, fresh, addressed ? conversation.address : -1);
+    fresh.broadcast = true;
+    track = tracks.insert(tracks.end(), std::move(fresh));
+  }
+  track->broadcast = track->broadcast && (conversation.broadcast || (device && conversation.label.empty()));
+  if (!conversation.label.empty()) track->label += (track->label.empty() ? "" : ", ") + conversation.label;
+  return track_by_conversation_[&conversation] = static_cast<std::size_t>(track - tracks.begin());
+}
+
+Scenario Transcriber::finish() {
+  for (Step& step : scenario_.steps) step.left_out = !in_matching_exchange(scenario_, step);
+  // A loop starts again after the usual gap between two messages.
+  if (scenario_.steps.size() > 1) scenario_.length += scenario_.length / static_cast<Nanos>(scenario_.steps.size() - 1);
+  return std::move(scenario_);
+}
+
+bool in_matching_exchange(const Scenario& scenario, const Step& step) {
+  const auto matched = [&](std::size_t other) {
+    return other != kNoStep && scenario.steps[other].facts.matches_filter;
+  };
+  return step.facts.matches_filter || matched(step.facts.request) || matched(step.facts.answer);
+}
+
+}  // namespace fieldtap
