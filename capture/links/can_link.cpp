@@ -6,7 +6,7 @@
 #include <cstring>
 #include <deque>
 
-#include "capture/files/can_length.h"
+#include "capture/files/can_codes.h"
 #include "capture/files/link_layer.h"
 #include "capture/link_types.h"
 #include "capture/links/basic_link.h"

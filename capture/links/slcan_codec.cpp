@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-#include "capture/files/can_length.h"
+#include "capture/files/can_codes.h"
 #include "capture/links/can_limits.h"
 
 namespace fieldtap::links {
