@@ -38,7 +38,7 @@ bool is_net_link(const std::string& name) {
 }  // namespace
 
 std::vector<Parameter> live_parameters() {
-  return {{"--force", "", "let -w replace an existing file"},
+  return {{"--force", "", "replace files that exist"},
           {"--duration", "SECONDS", "stop after this long; otherwise a link is read until Ctrl-C"},
           {"--bpf", "EXPR", "on a net: link, take only these packets, such as 'tcp port 502'"}};
 }

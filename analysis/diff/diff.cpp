@@ -104,11 +104,12 @@ class Differ {
   /// How many there were is of no account, and none is a number too; but what they said is, such as a node's state.
   static std::vector<const TraceMessage*> keep_alives_only_in(const TraceConversation& here,
                                                               const TraceConversation& there) {
-    std::set<std::uint64_t> subjects;
-    for (const auto& entry : there.keep_alives) subjects.insert(entry.second.subject);
+    std::set<std::pair<const TypeDef*, Role>> kinds;
+    for (const auto& entry : there.keep_alives) kinds.emplace(entry.second.type, entry.second.from);
     std::vector<const TraceMessage*> only;
     for (const auto& [content, message] : here.keep_alives) {
-      if (subjects.contains(message.subject) && !there.keep_alives.contains(content)) only.push_back(&message);
+      if (kinds.contains({message.type, message.from}) && !there.keep_alives.contains(content))
+        only.push_back(&message);
     }
     return only;
   }

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <set>
 
+#include "analysis/output/elastic_columns.h"
 #include "analysis/output/notation.h"
 #include "analysis/output/record_format.h"
 #include "capture/text.h"
@@ -26,10 +27,13 @@ class TextFormat final : public RecordFormat {
   void set_origin(Nanos origin) override { origin_ = previous_ = origin; }
 
   void append(TextBuffer& out, const Record& record) override {
+    columns_.fit(out, kTypeColumn, record.type->name.size());
+    const Route& route = route_of(out, record);
+    const std::size_t start = out.size();
     append_record_number(out, record.no);
     append_time(out, record.time);
-    out << route_of(record);
-    append_type(out, record.type->name);
+    const std::size_t route_start = out.size();
+    append_type(out << route.text, record.type->name);
     const std::size_t summary = out.size();
     record.summarize(out);
     make_printable(out, summary);
@@ -40,14 +44,20 @@ class TextFormat final : public RecordFormat {
     }
     for (const Finding& finding : record.findings) append_finding(out, finding);
     while (out.view().back() == ' ') out.truncate(out.size() - 1);
+    const std::size_t type_end = std::min(summary - 1, out.size());
     out << '\n';
     for (const Finding& finding : record.findings) append_advice(out, finding);
     if (style_.verbose) append_details(out, record);
+    if (columns_.settling()) {
+      columns_.remember(out, start, {route_start + route.link_end, route_start + route.device_end, type_end});
+    }
   }
 
  private:
+  enum Column : std::uint8_t { kLinkColumn, kDeviceColumn, kTypeColumn };
   struct Route {
     std::string text;  ///< link, device and arrow
+    std::uint32_t link_end = 0, device_end = 0;
     std::uint32_t layout = 0;
   };
 
@@ -61,35 +71,33 @@ class TextFormat final : public RecordFormat {
     previous_ = time;
   }
 
-  /// Columns only ever widen, so that a stream stays aligned without being read twice.
-  std::string_view route_of(const Record& record) {
-    const Conversation& conversation = *record.conversation;
-    const std::size_t slot = std::size_t{3} * conversation.id + static_cast<std::size_t>(record.from);
+  const Route& route_of(TextBuffer& out, const Record& record) {
+    const std::size_t slot = std::size_t{3} * record.conversation->id + static_cast<std::size_t>(record.from);
     if (slot >= routes_.size()) routes_.resize(slot + 1);
-    Route& route = routes_[slot];
-    if (route.layout == layout_) return route.text;
-
-    const std::string link = printable(conversation.link->name), device = printable(device_name(conversation));
-    if (display_width(link) > link_width_ || display_width(device) > device_width_) {
-      link_width_ = std::max(link_width_, display_width(link));
-      device_width_ = std::max(device_width_, display_width(device));
-      ++layout_;
-    }
-    static constexpr std::string_view kArrows[] = {"plc → hmi", "plc ← hmi", "         "};
-    TextBuffer text;
-    append_padded(text << "  ", link, link_width_);
-    append_padded(text << "  ", device, device_width_);
-    text << "  " << kArrows[static_cast<std::size_t>(record.from)] << "  ";
-    route = {text.str(), layout_};
-    return route.text;
+    if (routes_[slot].layout != columns_.layout()) routes_[slot] = make_route(out, record);
+    return routes_[slot];
   }
 
-  void append_type(TextBuffer& out, std::string_view name) {
-    type_width_ = std::max(type_width_, name.size());
-    char* at = out.reserve(type_width_ + 2);
-    std::memset(at, ' ', type_width_ + 2);
+  Route make_route(TextBuffer& out, const Record& record) {
+    static constexpr std::string_view kArrows[] = {"plc → hmi", "plc ← hmi", "         "};
+    const std::string link = printable(record.link().name), device = printable(device_name(*record.conversation));
+    columns_.fit(out, kLinkColumn, display_width(link));
+    columns_.fit(out, kDeviceColumn, display_width(device));
+    TextBuffer text;
+    append_padded(text << "  ", link, columns_.width(kLinkColumn));
+    const auto link_end = static_cast<std::uint32_t>(text.size());
+    append_padded(text << "  ", device, columns_.width(kDeviceColumn));
+    const auto device_end = static_cast<std::uint32_t>(text.size());
+    text << "  " << kArrows[static_cast<std::size_t>(record.from)] << "  ";
+    return {text.str(), link_end, device_end, columns_.layout()};
+  }
+
+  void append_type(TextBuffer& out, std::string_view name) const {
+    const std::size_t width = columns_.width(kTypeColumn) + 2;
+    char* at = out.reserve(width);
+    std::memset(at, ' ', width);
     std::memcpy(at, name.data(), name.size());
-    out.commit(at + type_width_ + 2);
+    out.commit(at + width);
   }
 
   void append_finding(TextBuffer& out, const Finding& finding) const {
@@ -139,8 +147,7 @@ class TextFormat final : public RecordFormat {
   Palette palette_;
   Nanos origin_ = kNever, previous_ = 0;
   std::vector<Route> routes_;
-  std::uint32_t layout_ = 1;
-  std::size_t link_width_ = 4, device_width_ = 10, type_width_ = 14;
+  ElasticColumns columns_;
   std::set<const FindingDef*> explained_;
 };
 

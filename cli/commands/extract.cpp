@@ -15,7 +15,7 @@ int run_extract(const Arguments& arguments) {
   Input input(arguments.all("INPUT"), arguments, settings);
   Output output;
   std::uint64_t saved = 0;
-  Extractor extractor(arguments.text("--output"), arguments.has("--overwrite") || arguments.has("--force"),
+  Extractor extractor(arguments.text("--output"), arguments.has("--force"),
                       [&](const std::string& path, std::size_t size, const Record& record) {
                         ++saved;
                         output.buffer() << printable(path) << "  " << size << " bytes, " << record.type->name << " of "
@@ -38,7 +38,6 @@ Command extract_command() {
   command.examples = {{"extract download.pcapng -o files", "each under its record's number; screenshots become PNG"}};
   return command.with(input_parameters())
       .with({{"-o,--output", "DIR", "the folder, which is made if need be", Parameter::Required},
-             {"--overwrite", "", "replace files that are in the folder already"},
              {"--filter", "EXPR", "save only from the records that match"}})
       .with(protocol_parameters());
 }

@@ -70,6 +70,16 @@ TEST(Text, ColumnsLineUp) {
   EXPECT_THAT(text, testing::EndsWith("(10.0 ms)\n"));
 }
 
+TEST(Text, EarlierLinesWidenWithAColumn) {
+  const std::string text = formatted(text_format({}), lse_update(1, Role::Plc, 5, 1) + lse_text(1.1, 1, u"ü") +
+                                                          lse_update(1.2, Role::Hmi, 5, 2) + rtu_poll(2, 247, 0, 7));
+  EXPECT_THAT(text, testing::StartsWith(
+                        "    1    0.000000  can0  lse node 1       plc → hmi  update                  var 5 = 1\n"
+                        "    2    0.100000  can0  lse node 1       plc → hmi  update_string           var 1 = \"ü\"\n"
+                        "    3    0.200000  can0  lse node 1       plc ← hmi  update                  var 5 = 2\n"
+                        "    4    1.000000  com1  modbus unit 247  plc ← hmi  read_holding_registers  "));
+}
+
 TEST(Text, ExplainsEachKindOfFindingOnce) {
   const std::string text =
       formatted(text_format({}), rtu_poll(1, 9, 0, 0, -1) + rtu_poll(3, 9, 0, 0, -1) + rtu_poll(5, 1, 0, 0));
