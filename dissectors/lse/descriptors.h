@@ -15,6 +15,9 @@ inline constexpr FieldDef kCounter{"counter", FieldType::Integer, "a single pack
 inline constexpr FieldDef kPacks{"packs", FieldType::Integer, "the number of data packs of a transfer", kDerived};
 inline constexpr FieldDef kDropped{"dropped", FieldType::Flag, "the receiver took it for a repeat", kLive};
 
+inline constexpr const FieldDef* kCommonFields[] = {&kNode,    &kCommand, &kLength, &kData,   &kAcked,
+                                                    &kRetries, &kCounter, &kPacks,  &kDropped};
+
 inline constexpr FieldDef kVar{"var", FieldType::Integer, "the variable's id", kKey};
 inline constexpr FieldDef kName{"name", FieldType::Text, "the variable's name in the map, or the hardware's name"};
 inline constexpr FieldDef kValue{"value", FieldType::Integer, "the value of a variable, call or list item", kMeasured};

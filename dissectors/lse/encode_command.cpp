@@ -99,6 +99,23 @@ class SlotWriter {
   ByteVector out_;
 };
 
+void reject_foreign_fields(const Command& command, const Message& message) {
+  std::vector<std::string> own;
+  for (const Slot& slot : command.layout) {
+    if (slot.field != nullptr) own.emplace_back(slot.field->name);
+  }
+  const auto has = [&](std::string_view name) { return std::find(own.begin(), own.end(), name) != own.end(); };
+  for (const auto& field : message.fields) {
+    const std::string& name = field.first;
+    const bool common = std::any_of(std::begin(kCommonFields), std::end(kCommonFields),
+                                    [&](const FieldDef* def) { return def->name == name; });
+    const bool added = (name == kName.name && has(kVar.name)) || (name == kFile.name && command.code == Code::FileCrc);
+    if (has(name) || common || added) continue;
+    throw Error(fmt::format("{} has no field '{}'; {}", message.type, printable(name),
+                            own.empty() ? "leave it out" : suggestion(name, own)));
+  }
+}
+
 /// A type must not smuggle in another's code, since the type is what --read-only and --allow-flash judge.
 ByteVector given_bytes(const Command& command, const Message& message) {
   if (command.code == Code::Incomplete && !message.has(kData.name)) return {};
@@ -116,6 +133,7 @@ ByteVector given_bytes(const Command& command, const Message& message) {
 
 ByteVector encode_command(const Message& message) {
   const Command& command = command_named(message.type);
+  reject_foreign_fields(command, message);
   const bool raw = message.has(kData.name) || command.code == Code::Unknown || command.code == Code::Incomplete;
   ByteVector bytes = raw ? given_bytes(command, message) : SlotWriter(command, message).write();
   if (bytes.size() > kMaxTransfer) {

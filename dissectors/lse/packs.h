@@ -20,6 +20,8 @@ inline constexpr Nanos kAnswerWait = 150 * kMillisecond;
 inline constexpr Nanos kOfflineAfter = 4 * kSecond;
 /// How long after update_software a transfer is taken for the firmware.
 inline constexpr Nanos kFirmwareWindow = 30 * kSecond;
+/// The longest that the PLC rests after the firmware.
+inline constexpr Nanos kFirmwarePause = 17 * kSecond;
 
 constexpr std::size_t packs_for(std::size_t length) { return (length + kPackSize - 1) / kPackSize; }
 

@@ -32,8 +32,7 @@ std::vector<const TypeDef*> all_types() {
 }
 
 std::vector<const FieldDef*> all_fields() {
-  std::vector<const FieldDef*> fields{&kNode,    &kCommand, &kLength, &kData,   &kAcked,
-                                      &kRetries, &kCounter, &kPacks,  &kDropped};
+  std::vector<const FieldDef*> fields(std::begin(kCommonFields), std::end(kCommonFields));
   for (const Command& command : commands()) {
     for (const Slot& slot : command.layout) {
       if (slot.field != nullptr && std::count(fields.begin(), fields.end(), slot.field) == 0)

@@ -9,23 +9,16 @@ bool is_also_sent_unasked(Code code) { return code == Code::Alive || code == Cod
 
 }  // namespace
 
-std::optional<Query> Queries::answer(Code code, Role from, std::int64_t subject, Nanos time) {
-  auto best = list_.end();
+Query* Queries::find(Code code, Role from, std::int64_t subject, Nanos time) {
+  Query* best = nullptr;
   const auto rank = [&](const Query& query) { return (query.closed ? 0 : 2) + (query.subject == subject ? 1 : 0); };
-  for (auto query = list_.begin(); query != list_.end(); ++query) {
-    if (query->from == from || !query->command->is_answered_by(code) || time < query->sent) continue;
-    if (code == Code::Variable && query->subject != subject) continue;
-    if (query->closed && is_also_sent_unasked(code) && time - query->sent > 2 * query->wait) continue;
-    if (best == list_.end() || rank(*query) > rank(*best)) best = query;
+  for (Query& query : list_) {
+    if (query.from == from || !query.command->is_answered_by(code) || time < query.sent) continue;
+    if (code == Code::Variable && query.subject != subject) continue;
+    if (query.closed && is_also_sent_unasked(code) && time - query.sent > 2 * query.wait) continue;
+    if (best == nullptr || rank(query) > rank(*best)) best = &query;
   }
-  if (best == list_.end()) return std::nullopt;
-  const Query found = *best;
-  if (code == Code::FlashError) {
-    best->closed = true;
-  } else {
-    list_.erase(best);
-  }
-  return found;
+  return best;
 }
 
 std::optional<Query> Queries::take_earlier_try(const Query& query, bool timed) {

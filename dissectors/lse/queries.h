@@ -29,8 +29,9 @@ class Queries {
  public:
   static constexpr std::size_t kMost = 64;
 
-  /// The query that this command answers, if any. It is taken off the list, unless the answer is a refusal.
-  std::optional<Query> answer(Code code, Role from, std::int64_t subject, Nanos time);
+  /// The query that this command answers, or null.
+  Query* find(Code code, Role from, std::int64_t subject, Nanos time);
+  void remove(const Query& query) { list_.erase(list_.begin() + (&query - list_.data())); }
   /// Takes off the list, and returns, the earlier try of `query` that its sender has given up.
   std::optional<Query> take_earlier_try(const Query& query, bool timed);
   /// False if the oldest, still open, had to make room.

@@ -9,7 +9,6 @@
 namespace fieldtap::lse {
 namespace {
 
-constexpr Nanos kFirmwarePause = 17 * kSecond;
 /// A screenshot has no time-out, but a terminal that dies over one is still to be found silent.
 constexpr Nanos kScreenshotWork = 30 * kSecond;
 
@@ -44,9 +43,8 @@ void Session::feed(Role from, const Pack& pack, const Frame& frame) {
       (open.kind == Carried::Kind::Aside || is_long_work(command_in(from, open).code))) {
     work_ends_ = std::max(work_ends_, frame.time);
   }
-  if (previews_ && (open.kind == Carried::Kind::Single || (opens_data && pack.number == 0 && !open.bytes.empty()))) {
-    preview(from, frame, pack.payload);
-  }
+  const bool reveals_type = open.kind == Carried::Kind::Single ? open.retries == 0 : opens_data && pack.number == 0;
+  if (previews_ && reveals_type && !open.bytes.empty()) preview(from, frame, pack.payload);
 }
 
 void Session::expire(Nanos now) {
@@ -169,9 +167,10 @@ void Session::preview(Role from, const Frame& frame, Bytes bytes) {
   Record& record = start_record(command, from, open);
   record.frames = {&frame.no, 1};
   record.bytes = bytes;
-  record.repeat = open.retries > 0;
   read_fields(command, record, text_);
   add_name(record);
+  if (const Query* query = queries_.find(command.code, from, subject_of(record), record.time))
+    record.request = query->no;
   host_.preview(record);
 }
 
@@ -214,12 +213,18 @@ void Session::check_project(Record& record) {
 }
 
 void Session::pair_answer(const Command& command, Record& record) {
-  const auto query = queries_.answer(command.code, record.from, subject_of(record), record.time);
-  if (!query) return;
+  Query* query = queries_.find(command.code, record.from, subject_of(record), record.time);
+  if (query == nullptr) return;
   record.request = query->no;
   if (timed_) record.latency = record.time - query->sent;
   if (command.code == Code::FileCrc && query->subject >= 0) record.add(kFile, query->subject).traits |= kDerived;
-  if (is_long_work(query->command->code) && command.code != Code::FlashError) work_ends_ = record.end_time;
+  if (command.code == Code::FlashError) {
+    // The PLC goes on waiting for flash_ready.
+    query->closed = true;
+    return;
+  }
+  if (is_long_work(query->command->code)) work_ends_ = record.end_time;
+  queries_.remove(*query);
 }
 
 void Session::emit_query(const Command& command, Record& record, const Carried& carried) {

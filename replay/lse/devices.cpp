@@ -1,0 +1,139 @@
+#include "replay/lse/devices.h"
+
+#include <fmt/core.h>
+
+#include "dissectors/registry.h"
+#include "replay/lse/fake_plc.h"
+#include "replay/lse/fake_terminal.h"
+
+namespace fieldtap::lse {
+namespace {
+
+constexpr OptionDef kDeviceOptions[] = {
+    {"crc", "the project that the terminal holds, or that the PLC insists on (default: the map's)"}};
+
+/// Without node=, a fake is terminal 1, or the PLC of that terminal.
+Options with_node(Options options) {
+  if (!options.text("node")) options.set("node", "1");
+  return options;
+}
+
+const TerminalState* recorded_state(const EndpointSetup& setup, int node) {
+  std::vector<const TerminalMirror*> terminals;
+  for (const auto& mirror : setup.initial_state) {
+    if (const auto* terminal = dynamic_cast<const TerminalMirror*>(mirror.get())) terminals.push_back(terminal);
+  }
+  for (const TerminalMirror* terminal : terminals) {
+    if (terminal->node() == node) return &terminal->state();
+  }
+  if (setup.initial_state.empty()) return nullptr;
+  if (terminals.empty()) throw Error("the capture to start from has no LSE terminal; give one that has");
+  throw Error(fmt::format("the capture to start from has no node {}; give one that it has, such as lse:node={}", node,
+                          terminals.front()->node()));
+}
+
+std::unique_ptr<Actor> make_actor(const EndpointSetup& setup, const Station& station) {
+  if (setup.conduct == Conduct::Scripted) return std::make_unique<Actor>(setup, station);
+  const TerminalState* recorded = recorded_state(setup, station.node);
+  if (setup.role == Role::Plc) return std::make_unique<FakePlc>(setup, station, recorded);
+  return std::make_unique<FakeTerminal>(setup, station, recorded);
+}
+
+/// One role towards one or more nodes. A message goes to the node that it names, or else to each.
+class BusEndpoint final : public Endpoint {
+ public:
+  explicit BusEndpoint(const EndpointSetup& setup) : peer_role_(opposite(setup.role)) {
+    for (const Station& station : stations_of(with_node(setup.options))) actors_.push_back(make_actor(setup, station));
+  }
+
+  void connect(PeerId /*peer*/, Nanos now) override {
+    for (const auto& actor : actors_) actor->connect(now);
+  }
+  void disconnect(PeerId /*peer*/, Nanos /*now*/) override {
+    for (const auto& actor : actors_) actor->disconnect();
+  }
+  void receive(const Chunk& chunk, Nanos now) override {
+    if (chunk.can.extended || chunk.can.remote || chunk.can.error) return;
+    for (const auto& actor : actors_) {
+      if (actor->station().id_of(peer_role_) == chunk.can.id) actor->receive(parse_pack(chunk.data), now);
+    }
+  }
+  Nanos deadline() const override {
+    Nanos next = kNever;
+    for (const auto& actor : actors_) next = std::min(next, actor->deadline());
+    return next;
+  }
+  void advance(Nanos now) override {
+    for (const auto& actor : actors_) actor->advance(now);
+  }
+
+  void validate(const Message& message) const override {
+    for (const Actor* actor : addressees(message)) actor->encode(message);
+  }
+  void send(const Message& message, Nanos now) override {
+    if (actors_.size() > 1) validate(message);
+    for (Actor* actor : addressees(message)) actor->send(message, now);
+  }
+  bool idle() const override {
+    return std::all_of(actors_.begin(), actors_.end(), [](const auto& actor) { return actor->idle(); });
+  }
+  void set(std::string_view name, const Value& value, Nanos now) override {
+    for (const auto& actor : actors_) actor->set(name, value, now);
+  }
+  std::vector<DeviceView> views() const override {
+    std::vector<DeviceView> all;
+    all.reserve(actors_.size());
+    for (const auto& actor : actors_) all.push_back(actor->view());
+    return all;
+  }
+
+ private:
+  std::vector<Actor*> addressees(const Message& message) const {
+    const std::int64_t node = message.integer_or(kNode.name, 0, kHighestNode, -1);
+    std::vector<Actor*> found;
+    for (const auto& actor : actors_) {
+      if (node < 0 || actor->station().node == node) found.push_back(actor.get());
+    }
+    if (found.empty())
+      throw Error(fmt::format("{}: node {} is not played here; add it to lse:node=", message.type, node));
+    return found;
+  }
+
+  Role peer_role_;
+  std::vector<std::unique_ptr<Actor>> actors_;
+};
+
+std::unique_ptr<Endpoint> make_endpoint(const EndpointSetup& setup) { return std::make_unique<BusEndpoint>(setup); }
+
+ProtocolChoice decoding_of(const Options& options, Medium /*medium*/) {
+  const Options given = with_node(options);
+  ProtocolChoice choice{"lse", Options::parse("", "lse")};
+  for (const auto& [key, value] : given.entries()) {
+    if (key != "crc") choice.options.set(key, value);
+  }
+  return choice;
+}
+
+/// A file is all that a terminal can refuse.
+bool refuse_file(const Record& request, const Chunk& /*chunk*/, Wire& back) {
+  if (code_of(request) != Code::FlashWrite || request.from != Role::Plc) return false;
+  const Station station = stations_of(parse_protocol_choice(request.conversation->spec).options).front();
+  const ByteVector refusal = encode_command({"flash_error", Role::Hmi, {{"file", request.integer(kFile)}}});
+  back.transmit({single_pack(0, refusal), {station.id_of(Role::Hmi)}});
+  return true;
+}
+
+constexpr DeviceKind kKinds[] = {{.name = "lse",
+                                  .help = "a SIGMATEK LSE Easy terminal, or its PLC",
+                                  .media = on(Medium::Can),
+                                  .options = kDeviceOptions,
+                                  .address_option = "node",
+                                  .make = make_endpoint,
+                                  .decoding = decoding_of,
+                                  .refuse = refuse_file}};
+
+}  // namespace
+
+std::span<const DeviceKind> devices() { return kKinds; }
+
+}  // namespace fieldtap::lse
