@@ -1,4 +1,4 @@
-// What candump prints without -L, with any of its options for times, text, colour and errors:
+// What candump prints without -L, with any of its options for times, text and errors:
 //   (1700000000.002000)  can0  RX - -  021   [2]  89 56   '.V'
 #include <linux/can.h>
 
@@ -39,7 +39,7 @@ class CandumpScreenParser final : public LineParser {
 
   void preview(std::string_view head) override {
     for (const std::string_view line : split(head, '\n')) {
-      std::string_view rest = without_colours(trim(line));
+      std::string_view rest = trim(line);
       if (rest.starts_with('(')) take_stamp(rest);
     }
     const bool deltas = short_stamps_.deltas;
@@ -48,8 +48,7 @@ class CandumpScreenParser final : public LineParser {
   }
 
   Line parse(std::string_view line, Frame& frame) override {
-    line = without_colours(line);
-    if (line.empty() || line.front() == '#') return Line::Skipped;
+    if (line.front() == '#') return Line::Skipped;
     if (line.starts_with("DROPCOUNT: ")) return parse_drops(line, frame);
     const Line result = parse_frame(line, frame);
     if (result == Line::Frame) after_error_ = frame.can.error;
@@ -57,17 +56,6 @@ class CandumpScreenParser final : public LineParser {
   }
 
  private:
-  std::string_view without_colours(std::string_view line) {
-    if (line.find('\x1B') == std::string_view::npos) return line;
-    plain_.clear();
-    bool inside = false;
-    for (const char c : line) {
-      if (!inside && c != '\x1B') plain_ += c;
-      inside = c == '\x1B' || (inside && c != 'm');
-    }
-    return trim(plain_);
-  }
-
   /// What -e prints below an error frame, such as "controller-problem{rx-error-warning}".
   static bool explains_error(std::string_view line) { return line.find_first_of(" [") == std::string_view::npos; }
 
@@ -132,7 +120,6 @@ class CandumpScreenParser final : public LineParser {
 
   LocalTime local_time_;
   ShortStamps short_stamps_;
-  std::string plain_;
   Nanos latest_ = 0;
   bool after_error_ = false;
 };

@@ -48,7 +48,7 @@ std::unique_ptr<FrameSource> open_by_lines(InputBuffer input, const std::string&
   for (int look = 1;; ++look) {
     const Bytes start = input.unread().first(std::min(input.unread().size(), kHeadSize));
     const bool last_look = ended || start.size() == kHeadSize;
-    const std::string text = decode_text(start);
+    const std::string text = plain_text(decode_text(start));
     const bool judge_all = last_look || is_binary(trim_line(std::string_view(text).substr(text.rfind('\n') + 1)));
     const std::string_view head = std::string_view(text).substr(0, judge_all ? text.size() : text.rfind('\n') + 1);
 

@@ -91,7 +91,7 @@ const char* binary_mistake(std::string_view first_bytes) {
 
 bool is_binary(std::string_view line) {
   const Bytes bytes = bytes_of(line);
-  return std::any_of(bytes.begin(), bytes.end(), [](std::uint8_t c) { return c < ' ' && c != '\t' && c != '\x1B'; });
+  return std::any_of(bytes.begin(), bytes.end(), [](std::uint8_t c) { return c < ' ' && c != '\t'; });
 }
 
 }  // namespace fieldtap::files

@@ -62,7 +62,8 @@ class SavvyCanParser final : public LineParser {
   using LineParser::LineParser;
 
   Line parse(std::string_view line, Frame& frame) override {
-    if (line.front() == '#' || line.find_first_not_of(",;\t\" ") == std::string_view::npos) return Line::Skipped;
+    // Unlike a comment, a spreadsheet's #N/A has no blank.
+    if (line.starts_with("# ") || line.find_first_not_of(",;\t\" ") == std::string_view::npos) return Line::Skipped;
     if (columns_ && parse_row(line, *columns_, frame)) return can_frame(frame);
     if (auto header = parse_savvy_header(line)) {
       columns_ = std::move(header);

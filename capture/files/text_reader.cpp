@@ -11,6 +11,8 @@
 namespace fieldtap::files {
 namespace {
 
+constexpr char kEscape = '\x1B', kNoBreakSpace = '\xA0';
+
 class TextReader final : public FileSource {
  public:
   TextReader(InputBuffer input, const std::string& name, const TextFormat& format, std::string_view head)
@@ -44,6 +46,7 @@ class TextReader final : public FileSource {
 
   bool read_frame(Frame& frame) {
     for (std::string_view line; next_line(line); frame = {}) {
+      if (decorated_) line = plain_ = plain_text(line);
       line = trim_line(line);
       if (line.empty()) continue;
       switch (parser_->parse(line, frame)) {
@@ -61,7 +64,7 @@ class TextReader final : public FileSource {
   bool next_line(std::string_view& line) {
     for (std::size_t searched = 0;;) {
       const std::string_view text = chars_of(input_.unread());
-      if (const std::size_t end = text.find('\n', searched); end != std::string_view::npos) {
+      if (const std::size_t end = text.find('\n', searched); end <= kMaxLineLength) {
         ++line_number_;
         line = text.substr(0, end);
         input_.consume(end + 1);
@@ -71,7 +74,7 @@ class TextReader final : public FileSource {
       if (searched > kMaxLineLength) {
         skip_overlong_line();
         searched = 0;
-      } else if (!input_.fill()) {
+      } else if (!fill()) {
         return take_last_line(line);
       }
     }
@@ -95,7 +98,17 @@ class TextReader final : public FileSource {
       const std::size_t end = chars_of(input_.unread()).find('\n');
       if (end != std::string_view::npos) return input_.consume(end + 1);
       input_.consume(input_.unread().size());
-    } while (input_.fill());
+    } while (fill());
+  }
+
+  /// Searching all new bytes at once spares plain files a search in every line.
+  bool fill() {
+    const std::size_t known = input_.unread().size();
+    if (!input_.fill()) return false;
+    const std::string_view fresh = chars_of(input_.unread()).substr(known);
+    decorated_ = decorated_ || fresh.find(kEscape) != std::string_view::npos ||
+                 fresh.find(kNoBreakSpace) != std::string_view::npos;
+    return true;
   }
 
   void note_bad_line(std::string_view line) {
@@ -126,6 +139,8 @@ class TextReader final : public FileSource {
   std::optional<Frame> waiting_;  ///< read, but to follow the notice of the lines before it
   bool unterminated_ = false;     ///< the latest line has no line end
   bool cut_ = false;
+  bool decorated_ = false;  ///< lines may need plain_text
+  std::string plain_;
 };
 
 }  // namespace
@@ -133,6 +148,24 @@ class TextReader final : public FileSource {
 std::unique_ptr<FrameSource> open_text_capture(InputBuffer input, const std::string& name, const TextFormat& format,
                                                std::string_view head) {
   return std::make_unique<TextReader>(std::move(input), name, format, head);
+}
+
+std::string plain_text(std::string_view text) {
+  std::string plain;
+  bool in_code = false;
+  for (const char c : text) {
+    const bool was_in_code = in_code && c != '\n';
+    in_code = c == kEscape || (was_in_code && (c == '[' || c == ';' || is_digit(c)));
+    if (in_code || was_in_code) continue;
+    // It is C2 A0 in UTF-8, where A0 also ends other characters, and A0 alone in Windows-1252.
+    if (c == kNoBreakSpace && plain.ends_with('\xC2')) {
+      plain.back() = ' ';
+    } else {
+      const bool follows_ascii = plain.empty() || static_cast<std::uint8_t>(plain.back()) < 0x80;
+      plain += c == kNoBreakSpace && follows_ascii ? ' ' : c;
+    }
+  }
+  return plain;
 }
 
 std::string_view trim_line(std::string_view line) {

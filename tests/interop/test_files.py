@@ -1,0 +1,229 @@
+"""Capture files against tshark, can-utils and python-can; pipes, full disks and oversized input."""
+import gzip
+import json
+import os
+import resource
+import struct
+import subprocess
+import zlib
+
+import can
+
+from harness import FIELDTAP, PATIENCE, ROOT, Case, main
+
+CAN_LOG = """\
+(1700000000.000100) can0 021#8956
+(1700000000.250000) can0 12345678#0102030405060708
+(1700000000.500000) can0 70A#R1
+(1700000001.000000) can0 123##1000102030405060708090A0B
+(1700000001.500000) can0 7FF#
+"""
+# Seconds after the first whole one, id, extended, remote, FD, data.
+CAN_FRAMES = [(0.0001, 0x21, False, False, False, "8956"), (0.25, 0x12345678, True, False, False, "0102030405060708"),
+              (0.5, 0x70A, False, True, False, ""), (1.0, 0x123, False, False, True, "000102030405060708090a0b"),
+              (1.5, 0x7FF, False, False, False, "")]
+START = 1700000000
+
+REQUEST, RESPONSE = "010300000001840a", "0103020007f986"
+# A USB adapter's reads: they end inside messages, and one holds a stray byte and parts of two.
+RTU_LOG = f"""\
+(1.000) tap = {REQUEST[:6]}
+(1.016) tap = {REQUEST[6:]}{RESPONSE[:4]}
+(1.032) tap = {RESPONSE[4:]}00{REQUEST}{RESPONSE}
+(2.000) tap = {REQUEST}
+(9.000) tap = {REQUEST}{RESPONSE}
+"""
+
+
+class FileCase(Case):
+    def frames(self, path):
+        lines = self.fieldtap("decode", path, "--frames", "--format", "jsonl").stdout.splitlines()
+        return [json.loads(line) for line in lines]
+
+    def can_frames(self, path, start=START):
+        return [(round(f["time"] - start, 6), f["id"], f["extended"], f["remote"], f["fd"], f["data"])
+                for f in self.frames(path)]
+
+    def convert(self, log, name, *options):
+        self.fieldtap("convert", self.write("in.log", log), self.folder / name, *options)
+        return self.folder / name
+
+    def tshark(self, path, *fields, options=()):
+        arguments = [word for field in fields for word in ("-e", field)]
+        output = self.run_program("tshark", "-n", "-r", path, *options, "-T", "fields", *arguments).stdout
+        return [line.split("\t") for line in output.splitlines()]
+
+
+class OtherPrograms(FileCase):
+    def test_python_can_reads_what_we_write(self):
+        for path, reader in [(self.convert(CAN_LOG, "a.log"), can.CanutilsLogReader),
+                             (self.convert(CAN_LOG, "a.asc"), lambda p: can.ASCReader(p, relative_timestamp=False))]:
+            with reader(path) as messages:
+                self.assertEqual([(round(m.timestamp - START, 6), m.arbitration_id, m.is_extended_id, m.is_remote_frame,
+                                   m.is_fd, m.data.hex()) for m in messages], CAN_FRAMES, path)
+
+    def test_we_read_what_python_can_writes(self):
+        for name in ["a.log", "a.asc", "a.blf"]:
+            with can.Logger(self.folder / name) as writer:
+                for time, identifier, extended, remote, fd, data in CAN_FRAMES[1:]:
+                    writer(can.Message(START + time, identifier, extended, remote, is_fd=fd, data=bytes.fromhex(data)))
+            self.assertEqual(self.can_frames(self.folder / name), CAN_FRAMES[1:], name)
+
+    def test_we_read_what_can_utils_write(self):
+        screen = self.run_program("log2long", input=CAN_LOG).stdout
+        self.assertEqual(self.can_frames(self.write("screen.txt", screen)), CAN_FRAMES)
+        for options in [(), ("-f",)]:
+            asc = self.run_program("log2asc", *options, "can0", input=CAN_LOG).stdout
+            self.assertEqual(self.can_frames(self.write("a.asc", asc), START - 0.0001), CAN_FRAMES, asc)
+
+    def test_can_utils_skip_our_remarks(self):
+        log = "".join(line for line in (ROOT / "tests/fixtures/recording-v1.log").read_text().splitlines(True)
+                      if " can0 " in line)
+        converted = self.run_program("log2asc", "can0", input=self.convert(log, "a.log").read_text()).stdout
+        self.assertEqual(converted.count(" Rx "), 3, converted)
+
+    def test_tshark_reads_our_can_frames(self):
+        for name in ["a.pcapng", "a.pcap"]:
+            rows = self.tshark(self.convert(CAN_LOG, name), "frame.time_epoch", "can.id", "can.len", "data.data",
+                               "_ws.malformed")
+            self.assertEqual(rows[1], ["1700000000.250000000", str(0x12345678), "8", "0102030405060708", ""])
+            self.assertEqual(rows[3], ["1700000001.000000000", str(0x123), "12", "000102030405060708090a0b", ""])
+
+    def test_tshark_numbers_a_recording_with_notices_as_we_do(self):
+        path = self.convert((ROOT / "tests/fixtures/recording-v1.log").read_text(), "a.pcapng")
+        ours = [[str(f["no"]), f["link"]] for f in self.frames(path) if f["kind"] != "status"]
+        rows = self.tshark(path, "frame.number", "frame.interface_name", "rtacser.eventtype")
+        self.assertEqual([row[:2] for row in rows], ours)
+        self.assertEqual([row[2] for row in rows[3:]], ["0x01", "0x02", "0x00"])
+
+    def test_we_read_what_editcap_writes(self):
+        path = self.convert(CAN_LOG, "a.pcapng")
+        for form in ["pcap", "nsecpcap", "modpcap", "pcapng"]:
+            self.run_program("editcap", "-F", form, path, self.folder / form)
+            self.assertEqual(self.can_frames(self.folder / form), CAN_FRAMES, form)
+
+
+class Convert(FileCase):
+    def test_reframed_rtu_is_read_by_wiresharks_own_dissector(self):
+        path = self.convert(RTU_LOG, "a.pcapng", "--reframe", "--proto", "modbus-rtu")
+        self.assertEqual([f["data"] for f in self.frames(path)],
+                         [REQUEST, RESPONSE, "00", REQUEST, RESPONSE, REQUEST, REQUEST, RESPONSE])
+        rows = self.tshark(path, "modbus.func_code", "modbus.regval_uint16", options=("-d", "rtacser.data,mbrtu"))
+        self.assertEqual([row[0] for row in rows], ["3", "3", "", "3", "3", "3", "3", "3"])
+        self.assertEqual(rows[1][1], "7")
+
+    def test_annotations_carry_summaries_and_put_a_time_out_on_its_request(self):
+        path = self.convert(RTU_LOG, "a.pcapng", "--annotate")
+        self.assertEqual(self.frames(path), self.frames(self.folder / "in.log"))
+        comments = [row[0] for row in self.tshark(path, "frame.comment")]
+        for record in self.records(self.folder / "in.log"):
+            if record["type"] == "read_holding_registers":
+                self.assertIn(record["summary"], comments[record["frames"][0] - 1])
+        self.assertEqual(["modbus.no_response" in comment for comment in comments], [False, False, False, True, False])
+
+    def test_both_together_put_each_comment_on_its_own_packet(self):
+        path = self.convert(RTU_LOG, "a.pcapng", "--annotate", "--reframe")
+        comments = [row[0] for row in self.tshark(path, "frame.comment")]
+        self.assertEqual([comment.count("read_holding_registers") for comment in comments[:5]], [1, 1, 0, 1, 1])
+
+    def test_reframing_keeps_every_byte_of_a_capture_longer_than_its_window(self):
+        stream = (REQUEST + RESPONSE) * 9000
+        log = "".join(f"({at / 4000:.6f}) tap = {stream[at:at + 4]}\n" for at in range(0, len(stream), 4))
+        lines = self.convert(log, "a.log", "--reframe").read_text().splitlines()
+        self.assertEqual([line.split("=")[1].replace(" ", "").lower() for line in lines], [REQUEST, RESPONSE] * 9000)
+
+    def test_losses_and_damage_are_told(self):
+        done = self.fieldtap("convert", self.write("in.log", CAN_LOG + "oops\n" + RTU_LOG), self.folder / "a.asc")
+        self.assertIn("line 6 cannot be read", done.stderr)
+        self.assertIn("cannot hold serial frames (5 lost)", done.stderr)
+
+    def test_no_file_is_destroyed_by_mistake(self):
+        source, other = self.write("in.log", CAN_LOG), self.write("other.log", RTU_LOG)
+        alias = self.folder / "alias.log"
+        alias.symlink_to(source)
+        self.assertIn("--force", self.fieldtap("convert", source, other, status=2).stderr)
+        self.assertIn("input itself", self.fieldtap("convert", source, alias, "--force", status=2).stderr)
+        self.assertIn("directory", self.fieldtap("convert", self.folder, other, "--force", status=2).stderr)
+        self.assertEqual((source.read_text(), other.read_text()), (CAN_LOG, RTU_LOG))
+        self.fieldtap("convert", source, other, "--force")
+        self.assertEqual(other.read_text(), CAN_LOG)
+
+    def test_a_full_disk_is_an_error_and_keeps_what_was_written(self):
+        path = self.folder / "a.pcapng"
+        done = self.fieldtap("convert", self.write("in.log", CAN_LOG * 1000), path, status=2,
+                             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10001, 10001)))
+        self.assertIn("the first 10001 bytes are kept; make room", done.stderr)
+        *kept, cut = self.frames(path)
+        self.assertGreater(len(kept), 150)
+        self.assertEqual(kept, self.frames(self.folder / "in.log")[:len(kept)])
+        self.assertEqual(cut["kind"], "status")
+
+
+class Pipes(FileCase):
+    def test_frames_are_printed_as_they_arrive(self):
+        first = CAN_LOG.splitlines(True)[0]
+        packer = zlib.compressobj(wbits=31)
+        beginnings = {"log": first.encode(), "screen": b"  can0  021   [2]  89 56\n", "hex": b"89 56\n",
+                      "utf-16": first.encode("utf-16"),
+                      "gzip": packer.compress(first.encode()) + packer.flush(zlib.Z_SYNC_FLUSH),
+                      "pcap": self.convert(first, "a.pcap").read_bytes(),
+                      "pcapng": self.convert(first, "a.pcapng").read_bytes()}
+        for name, beginning in beginnings.items():
+            with self.subTest(name):
+                program = self.spawn(FIELDTAP, "decode", "-", "--frames")
+                for byte in beginning:
+                    os.write(program.process.stdin.fileno(), bytes([byte]))
+                program.wait_for("89 56")
+
+    def test_records_are_printed_while_a_named_pipe_stays_open(self):
+        os.mkfifo(self.folder / "pipe")
+        program = self.spawn(FIELDTAP, "decode", self.folder / "pipe")
+        with open(self.folder / "pipe", "w") as pipe:
+            print("(1.0) can0 555#8956", file=pipe, flush=True)
+            program.wait_for("89 56")
+        self.assertEqual(program.wait(), 0)
+
+    def test_a_closed_pipe_ends_convert_quietly(self):
+        command = [FIELDTAP, "convert", self.write("in.log", CAN_LOG * 5000), "-"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as program:
+            self.assertEqual(program.stdout.read(4), b"\n\r\r\n")
+            program.stdout.close()
+            self.assertEqual((program.stderr.read(), program.wait(PATIENCE)), (b"", 0))
+
+
+class Limits(FileCase):
+    def capped(self, contents, status):
+        """Decodes with 5 s of processor time and 1 GB."""
+        def cap():
+            resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
+            # The sanitizers reserve terabytes of addresses.
+            if not sanitized:
+                resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+        with open(FIELDTAP, "rb") as program:
+            sanitized = b"__sanitizer" in program.read()
+        return self.fieldtap("decode", self.write("big", contents), status=status, preexec_fn=cap)
+
+    def test_a_gzip_bomb_is_refused(self):
+        bomb = gzip.compress(CAN_LOG.encode()) + gzip.compress(b"A" * (16 << 20)) * 256
+        self.assertIn("more than 200 times its size", self.capped(bomb, 2).stderr)
+
+    def test_a_blf_bomb_is_refused(self):
+        text = b"LOBJ" + struct.pack("<HHII", 32, 1, 8 << 20, 65).ljust((8 << 20) - 4, b"\0")
+        packed = zlib.compress(text)
+        container = b"LOBJ" + struct.pack("<HHIIQQ", 16, 1, 32 + len(packed), 10, 2, len(text)) + packed
+        bomb = b"LOGG" + struct.pack("<I", 144).ljust(140, b"\0") + container * 512
+        self.assertIn("more than 200 times its size", self.capped(bomb, 2).stderr)
+
+    def test_an_overlong_line_is_refused_or_skipped(self):
+        line = b"(1.0) com1 > " + b"x" * (20 << 20)
+        self.assertIn("no known capture format", self.capped(line, 2).stderr)
+        self.assertIn("line 6 cannot be read", self.capped(CAN_LOG.encode() + line, 0).stdout)
+
+    def test_a_block_that_claims_gigabytes_is_damage(self):
+        start = self.convert(CAN_LOG, "a.pcapng").read_bytes()
+        claims = struct.pack("<II", 6, 0xFFFFFFF0) + struct.pack("<II", 6, 400_000) * 100_000
+        self.assertIn("after frame 5, are damaged", self.capped(start + claims, 0).stdout)
+
+
+if __name__ == "__main__":
+    main()
