@@ -27,6 +27,7 @@ void CanChannel::decide() {
   }
   for (const auto& binding : bindings_) binding->dissector().survey(window);
   detect(window);
+  if (!window.empty()) surveyed_until_ = window.back().no;
 }
 
 bool CanChannel::detect(std::span<const Frame> ahead) {
@@ -52,6 +53,8 @@ bool CanChannel::remember(const Frame& frame) {
   if (unclaimed_.size() == kMaxUnclaimed) unclaimed_.erase(unclaimed_.begin(), unclaimed_.begin() + kMaxUnclaimed / 2);
   unclaimed_.push_back({frame, {}});
   std::copy(frame.data.begin(), frame.data.end(), unclaimed_.back().data.begin());
+  // A window's first frames alone must not overturn the verdict on all of it.
+  if (frame.no != 0 && frame.no <= surveyed_until_) return false;
   // Probing ever more rarely keeps the cost for each frame constant.
   return ++unclaimed_since_probe_ > unclaimed_.size() / 3 && detect({});
 }

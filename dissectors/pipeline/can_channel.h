@@ -36,6 +36,7 @@ class CanChannel final : public Channel {
   std::bitset<2048> seen_ids_;
   std::vector<Unclaimed> unclaimed_;
   std::size_t unclaimed_since_probe_ = 0;
+  std::uint64_t surveyed_until_ = 0;
 };
 
 }  // namespace fieldtap::pipeline
