@@ -28,6 +28,7 @@ class BusDissector final : public Dissector {
     }
     for (std::size_t i = 0; i < seats_.size(); ++i) {
       if (witnesses[i].points() >= kPlausible) seats_[i].proven = true;
+      if (witnesses[i].looks_foreign()) seats_[i].witness = witnesses[i];
     }
   }
 

@@ -35,9 +35,10 @@ std::optional<Artifact> extract(const Record& record) {
   }
   if (code == Code::Firmware) return Artifact{stem + "-firmware.bin", {content.begin(), content.end()}};
   const auto width = static_cast<int>(record.integer(kWidth)), height = static_cast<int>(record.integer(kHeight));
-  if (code != Code::Screenshot || record.integer(kState) != 0 || width == 0 || height == 0) return std::nullopt;
-  return Artifact{stem + "-screenshot.png", rgb_of_rgb565(content.first(std::size_t{2} * width * height)), width,
-                  height};
+  const std::size_t size = std::size_t{2} * width * height;
+  if (code != Code::Screenshot || record.integer(kState) != 0 || size == 0 || size > content.size())
+    return std::nullopt;
+  return Artifact{stem + "-screenshot.png", rgb_of_rgb565(content.first(size)), width, height};
 }
 
 }  // namespace fieldtap::lse
