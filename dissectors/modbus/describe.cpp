@@ -9,6 +9,12 @@
 namespace fieldtap::modbus {
 namespace {
 
+/// Whether the other fields would rebuild a different message.
+bool needs_raw_pdu(const Pdu& pdu) {
+  if (pdu.from == kClient && pdu.bytes[0] != pdu.code()) return true;
+  return pdu.flaw != Flaw::None && !(pdu.flaw == Flaw::Quantity && pdu.layout->tail == Tail::None);
+}
+
 /// Adds fields at their places in the record's bytes, where ASCII takes two characters for a byte.
 class FieldPlacer {
  public:
@@ -23,6 +29,7 @@ class FieldPlacer {
     return field.at(start_ + scale_ * at, scale_ * size);
   }
   Field& place_payload(Field& field, std::size_t size) const {
+    if (needs_raw_pdu(pdu_)) field.traits |= kDerived;
     return place(field, pdu_.bytes.size() - pdu_.payload.size(), size);
   }
   void number(const FieldDef& def, std::size_t at, std::size_t width, FieldTraits more = 0) {
@@ -53,33 +60,21 @@ void add_from_request(Record& record, const Pdu& pdu, const Request& request) {
   if (request.function != 22 && request.function != 24) record.add(kQuantity, request.quantity).traits |= kDerived;
 }
 
-Block add_one_value(Record& record, FieldPlacer& placer, const Pdu& pdu) {
-  static constexpr std::uint8_t kBits[] = {0, 1};
-  if (pdu.payload.size() < 2) return {};
-  const Table table = pdu.function->table;
-  const Block block{table, pdu.address, holds_bits(table) ? Bytes(&kBits[be16(pdu.payload, 0) != 0], 1) : pdu.payload,
-                    1};
-  record.add(kQuantity, 1).traits |= kDerived;
-  const Packing packing = holds_bits(table) ? Packing::LowBitFirst : Packing::BigEndianWords;
-  placer.place_payload(record.add_packed(kValues, block.packed, 1, packing), 2);
-  return block;
-}
-
-Block add_value_list(Record& record, FieldPlacer& placer, const Pdu& pdu, const Request* request) {
-  const Table table = pdu.function->table;
-  Block block{table, 0, pdu.payload, holds_bits(table) ? 8 * pdu.payload.size() : pdu.payload.size() / 2};
-  const std::size_t head = pdu.layout->head;
-  if (pdu.from == kClient && pdu.bytes.size() >= head) {
-    block.address = be16(pdu.bytes, head - 4);
-    block.count = std::min<std::size_t>(block.count, be16(pdu.bytes, head - 2));
-  } else if (request != nullptr && request->function == pdu.code() && table != Table::None) {
+Block add_values(Record& record, FieldPlacer& placer, const Pdu& pdu, const Request* request) {
+  Block block = pdu.values();
+  const bool single = pdu.layout->tail == Tail::OneValue, bits = holds_bits(block.table);
+  const std::size_t size = single ? 2 : pdu.payload.size();
+  if (single && block.count == 0) return {};
+  if (single) {
+    record.add(kQuantity, 1).traits |= kDerived;
+  } else if (pdu.from == kServer && request != nullptr && request->function == pdu.code() && pdu.function->reads()) {
     block.address = request->address;
     block.count = std::min<std::size_t>(block.count, request->quantity);
-  } else {
+  } else if (pdu.from == kServer) {
     block.table = Table::None;
   }
-  const Packing packing = holds_bits(table) ? Packing::LowBitFirst : Packing::BigEndianWords;
-  placer.place_payload(record.add_packed(kValues, block.packed, block.count, packing), packed_size(table, block.count));
+  const Packing packing = bits ? Packing::LowBitFirst : Packing::BigEndianWords;
+  placer.place_payload(record.add_packed(kValues, block.packed, block.count, packing), size);
   return block;
 }
 
@@ -95,6 +90,18 @@ void add_raw_tail(Record& record, FieldPlacer& placer, const Pdu& pdu) {
     placer.number(kQuantity, 7, 2, kDerived);
   }
   placer.place_payload(record.add_data(kData, pdu.payload), pdu.payload.size());
+}
+
+Block add_tail(Record& record, FieldPlacer& placer, const Pdu& pdu, const Request* request) {
+  switch (pdu.layout->tail) {
+    case Tail::None: break;
+    case Tail::OneValue:
+    case Tail::Values:
+    case Tail::Queue: return add_values(record, placer, pdu, request);
+    case Tail::Counted:
+    case Tail::Open: add_raw_tail(record, placer, pdu); break;
+  }
+  return {};
 }
 
 std::string size_in_words(const Pdu& pdu) {
@@ -130,19 +137,9 @@ Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu
   placer.place(record.add(kFunction, pdu.code()), 0, 1).with_traits(pdu.function->known() ? kDerived : kKey);
   if (request != nullptr) add_from_request(record, pdu, *request);
   add_slots(placer, pdu);
-  const bool malformed = pdu.flaw != Flaw::None && !(pdu.flaw == Flaw::Quantity && pdu.layout->tail == Tail::None);
-  if (malformed || (pdu.bytes[0] != pdu.code() && pdu.from == kClient)) {
-    placer.place(record.add_data(kRawPdu, pdu.bytes), 0, pdu.bytes.size());
-  }
-  switch (pdu.layout->tail) {
-    case Tail::None: break;
-    case Tail::OneValue: return add_one_value(record, placer, pdu);
-    case Tail::Values:
-    case Tail::Queue: return add_value_list(record, placer, pdu, request);
-    case Tail::Counted:
-    case Tail::Open: add_raw_tail(record, placer, pdu); break;
-  }
-  return {};
+  const Block block = add_tail(record, placer, pdu, request);
+  if (needs_raw_pdu(pdu)) placer.place(record.add_data(kRawPdu, pdu.bytes), 0, pdu.bytes.size());
+  return block;
 }
 
 void add_identity(Record& record, const Pdu& pdu, Names::Values& storage) {

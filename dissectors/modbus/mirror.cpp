@@ -61,6 +61,13 @@ void Tables::store(Table table, std::uint16_t address, std::span<const std::uint
   store({table, address, pack_values(table, values), values.size()});
 }
 
+void Tables::mask(std::uint16_t address, std::uint16_t and_mask, std::uint16_t or_mask) {
+  const auto before = find(Table::Holding, address);
+  if (!before && and_mask != 0) return;
+  const std::uint16_t after = masked(before.value_or(0), and_mask, or_mask);
+  store(Table::Holding, address, {&after, 1});
+}
+
 void Tables::append_packed(ByteVector& out, Table table, std::uint16_t address, std::size_t count) const {
   const std::size_t start = out.size();
   out.resize(start + packed_size(table, count));
@@ -104,12 +111,8 @@ DeviceView Tables::view(int unit, const Names& names) const {
 }
 
 void UnitMirror::apply_mask(const Record& record) {
-  const auto address = static_cast<std::uint16_t>(record.integer(kAddress));
-  const auto and_mask = static_cast<std::uint16_t>(record.integer(kAndMask));
-  const auto before = tables_.find(Table::Holding, address);
-  if (!before && and_mask != 0) return;
-  const std::uint16_t after = masked(before.value_or(0), and_mask, static_cast<std::uint16_t>(record.integer(kOrMask)));
-  tables_.store(Table::Holding, address, {&after, 1});
+  const auto word = [&](const FieldDef& def) { return static_cast<std::uint16_t>(record.integer(def)); };
+  tables_.mask(word(kAddress), word(kAndMask), word(kOrMask));
 }
 
 void UnitMirror::apply_request(const Record& record) {

@@ -12,6 +12,8 @@ class Tables {
   /// What lies past address 65535 is dropped.
   void store(const Block& block);
   void store(Table table, std::uint16_t address, std::span<const std::uint16_t> values);
+  /// Function 22. An unknown register stays so, unless none of its bits is kept.
+  void mask(std::uint16_t address, std::uint16_t and_mask, std::uint16_t or_mask);
   /// Appends `count` items as the wire packs them, with 0 for the unknown. They must end by address 65535.
   void append_packed(ByteVector& out, Table table, std::uint16_t address, std::size_t count) const;
   /// With 0 for the unknown.

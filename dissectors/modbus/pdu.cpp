@@ -130,6 +130,21 @@ Pdu::Pdu(Bytes all, Role sender)
   flaw = size != all.size() && size != kSizeOpen ? Flaw::Size : flaw_in_numbers(*function, *layout, all, sender);
 }
 
+Block Pdu::values() const {
+  static constexpr std::uint8_t kBits[] = {0, 1};
+  const Table table = function->table;
+  if (layout->tail == Tail::OneValue) {
+    if (payload.size() < 2) return {};
+    return {table, address, holds_bits(table) ? Bytes(&kBits[be16(payload, 0) != 0], 1) : payload, 1};
+  }
+  Block block{table, 0, payload, holds_bits(table) ? 8 * payload.size() : payload.size() / 2};
+  if (from == kClient && layout->tail == Tail::Values && bytes.size() >= layout->head) {
+    block.address = be16(bytes, layout->head - 4);
+    block.count = std::min<std::size_t>(block.count, be16(bytes, layout->head - 2));
+  }
+  return block;
+}
+
 bool could_begin_pdu(Bytes start, Role from) {
   const Function& function = function_of(start[0]);
   if (!function.known()) return false;

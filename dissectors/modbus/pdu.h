@@ -93,6 +93,14 @@ enum class Flaw : std::uint8_t {
   CoilValue,
 };
 
+/// Some registers or bits that a message carries.
+struct Block {
+  Table table = Table::None;
+  std::uint16_t address = 0;
+  Bytes packed;
+  std::size_t count = 0;
+};
+
 /// A view on a PDU, as far as its bytes go.
 struct Pdu {
   /// `all` must not be empty.
@@ -100,6 +108,8 @@ struct Pdu {
 
   std::uint8_t code() const { return bytes[0] & ~kExceptionBit; }
   bool refusal() const { return (bytes[0] & kExceptionBit) != 0 && from == kServer; }
+  /// Those of its tail, if that holds any. Of a read response, only the request tells their address and number.
+  Block values() const;
 
   Bytes bytes;
   const Function* function;

@@ -118,7 +118,7 @@ const Protocol& protocol() {
       .make_dissector = make_dissector,
       .make_mirror = make_mirror,
       .read_map = [](const MapSource& source) -> std::shared_ptr<const NameMap> { return read_register_map(source); },
-      .device_role = Role::Plc,
+      .device_role = kServer,
   };
   return modbus;
 }

@@ -50,14 +50,6 @@ class RegisterMap final : public NameMap {
   std::vector<Register> registers_;
 };
 
-/// Some registers or bits that a message carries.
-struct Block {
-  Table table = Table::None;
-  std::uint16_t address = 0;
-  Bytes packed;
-  std::size_t count = 0;
-};
-
 /// All the maps in force. Where two name the same thing, the first wins.
 class Names {
  public:

@@ -154,8 +154,10 @@ class RtuStream final : RtuExpectation {
       const std::size_t size = open.back().response_size() + kRtuOverhead;
       if ((rest[0] == open.back().unit || rest[1] == open.back().function) && ends_well(size)) return {size, kServer};
     }
-    constexpr std::size_t kUsualRequestSize = 8;
-    if (line_.has_seen(rest[0]) && burst == kUsualRequestSize && likely == kClient) return {burst, kClient};
+    for (std::size_t size = burst; burst - size <= kMostNoiseBytes && size >= kMinRtuAdu; --size) {
+      if (is_one_bit_from_a_frame(rest.first(size), likely)) return {size, likely};
+      if (!is_stray(rest[size - 1])) break;
+    }
     return {};
   }
 

@@ -49,6 +49,18 @@ RtuFind find_open_frame(Bytes bytes, RtuFind next) {
 
 }  // namespace
 
+bool is_one_bit_from_a_frame(Bytes bytes, Role from) {
+  constexpr std::size_t kLongestHead = 7;
+  if (bytes.size() >= kMaxRtuAdu) return false;
+  ByteVector mended(bytes.begin(), bytes.end());
+  for (std::size_t bit = 0; bit < 8 * std::min(kLongestHead, bytes.size()); ++bit) {
+    mended[bit / 8] ^= 1 << bit % 8;
+    if (is_sound_pdu(rtu_adu(mended).pdu, from) && crc_holds(mended)) return true;
+    mended[bit / 8] = bytes[bit / 8];
+  }
+  return false;
+}
+
 RtuFind RtuSearch::in(Bytes bytes, std::size_t from) const {
   RtuFind find{from, 0};
   for (; find.at < std::min(bytes.size(), kMaxRtuAdu); ++find.at) {

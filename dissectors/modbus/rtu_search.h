@@ -41,6 +41,9 @@ struct RtuSearch {
   RtuFind in(Bytes bytes, std::size_t from = 0) const;
 };
 
+/// Whether one flipped bit, among those that tell a frame's length, is all that is wrong with it.
+bool is_one_bit_from_a_frame(Bytes bytes, Role from);
+
 /// The size of the frame that `start` begins if `from` sent it; else kSizeNotYetKnown, or kSizeOpen and more.
 inline std::size_t rtu_size(Bytes start, Role from) {
   const std::size_t size = pdu_size(start.subspan(1), from);

@@ -1,0 +1,237 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+#include <map>
+
+#include "replay/modbus/encode.h"
+#include "replay/modbus/endpoints.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr Nanos kDefaultPollPeriod = 250 * kMillisecond;
+/// The time that the standard gives all units to carry out a broadcast.
+constexpr Nanos kTurnaround = 100 * kMillisecond;
+constexpr std::size_t kMaxQueued = 1024;
+constexpr std::uint16_t kUnmappedPollSize = 10;
+/// A connection that stays silent for this many requests has most likely died unnoticed.
+constexpr int kMissesBeforeReconnect = 3;
+
+struct Job {
+  std::uint8_t unit;
+  ByteVector pdu;
+};
+
+/// Joins neighbours into one read, but never across an unmapped address, which a server may refuse, nor so that a
+/// value is torn between two reads.
+void plan_mapped_reads(std::uint8_t unit, std::vector<const Register*> entries, std::vector<Job>& polls) {
+  std::erase_if(entries, [](const Register* entry) { return !entry->readable; });
+  std::sort(entries.begin(), entries.end(), [](const Register* a, const Register* b) {
+    return std::tuple(a->table, a->address, b->size) < std::tuple(b->table, b->address, a->size);
+  });
+  for (auto entry = entries.begin(); entry != entries.end();) {
+    const Register& first = **entry;
+    const std::size_t most = function_of(holds_bits(first.table) ? 1 : 3).most;
+    std::size_t end = first.address;
+    for (; entry != entries.end() && (*entry)->table == first.table && (*entry)->address <= end; ++entry) {
+      const std::size_t new_end = std::max(end, (*entry)->address + (*entry)->count());
+      if (new_end - first.address > most) break;
+      end = new_end;
+    }
+    polls.push_back({unit, read_request(first.table, first.address, static_cast<std::uint16_t>(end - first.address))});
+  }
+}
+
+std::vector<Job> plan_polls(const Station& station) {
+  std::vector<Job> polls;
+  for (const std::uint8_t unit : station.units.empty() ? std::vector{kUsualUnit} : station.units) {
+    if (station.is_broadcast(unit)) continue;
+    if (station.names.empty()) polls.push_back({unit, read_request(Table::Holding, 0, kUnmappedPollSize)});
+    plan_mapped_reads(unit, station.names.of_unit(unit), polls);
+  }
+  return polls;
+}
+
+/// A fake has one request open at a time. A script's requests go out when the script says, answered or not.
+class Client final : public Endpoint {
+ public:
+  Client(const EndpointSetup& setup, Station station) : station_(std::move(station)) {
+    if (setup.options.text("poll") == "off") return;
+    period_ = setup.options.duration("poll").value_or(kDefaultPollPeriod);
+    if (!station_.scripted) polls_ = plan_polls(station_);
+  }
+
+  void connect(PeerId peer, Nanos now) override {
+    port_.emplace(station_, peer, kServer);
+    peer_ = peer;
+    open_.reset();
+    misses_ = 0;
+    next_poll_ = 0;
+    round_at_ = now;
+    pump(now);
+  }
+
+  /// A write that was under way is not sent again: nobody knows whether it took effect.
+  void disconnect(PeerId peer, Nanos /*now*/) override {
+    if (peer != peer_) return;
+    port_.reset();
+    open_.reset();
+  }
+
+  void receive(const Chunk& chunk, Nanos now) override {
+    if (!port_ || chunk.peer != peer_) return;
+    port_->receive(chunk.data, now, [&](const Adu& adu) { on_response(adu, now); });
+    pump(now);
+  }
+
+  Nanos deadline() const override {
+    if (!port_) return kNever;
+    const Nanos next_job = !queue_.empty() ? free_at_ : polls_.empty() ? kNever : std::max(free_at_, round_at_);
+    return std::min(port_->deadline(), open_ ? open_->due : next_job);
+  }
+
+  void advance(Nanos now) override {
+    if (!port_) return;
+    port_->advance(now, [&](const Adu& adu) { on_response(adu, now); });
+    if (open_ && now >= open_->due) give_up(now);
+    pump(now);
+  }
+
+  void validate(const Message& message) const override { Draft(message, kClient, station_); }
+
+  void send(const Message& message, Nanos now) override {
+    const Draft draft(message, kClient, station_);
+    enqueue({draft.unit.value_or(station_.default_unit()), draft.pdu()}, now);
+  }
+
+  bool idle() const override { return queue_.empty() && (!open_ || open_->poll); }
+
+  void set(std::string_view name, const Value& value, Nanos now) override {
+    const Target target(name, value, station_);
+    const Register& entry = target.entry;
+    if (!entry.writable || entry.table == Table::Input || entry.table == Table::Discrete) {
+      throw Error(fmt::format("{} can only be read; set it on the server's side", entry.name));
+    }
+    std::vector<std::uint16_t> words(entry.count());
+    entry.encode(value, words);
+    ByteVector pdu;
+    // The EMAC200 has only function 16, and ignores the byte that it does not let us write.
+    if (entry.partial() && entry.table == Table::Holding && !station_.emac200) {
+      const auto kept = static_cast<std::uint16_t>(~entry.mask);
+      append_pdu(pdu, 22, function_of(22).request, std::array{entry.address, kept, words[0]});
+    } else {
+      pdu = write_request(entry.table, entry.address, words, words.size() == 1 && !station_.emac200);
+    }
+    if (pdu.size() > kMaxPduSize)
+      throw Error(fmt::format("{} is too long for one write; split it in the map", entry.name));
+    enqueue({target.unit, std::move(pdu)}, now);
+  }
+
+  std::vector<DeviceView> views() const override {
+    std::vector<DeviceView> views;
+    views.reserve(known_.size());
+    for (const auto& [unit, tables] : known_) views.push_back(tables.view(unit, station_.names));
+    if (views.empty()) views.push_back(Tables().view(station_.default_unit(), station_.names));
+    return views;
+  }
+
+ private:
+  struct Open {
+    Job job;
+    Nanos due;
+    bool poll;
+  };
+
+  void enqueue(Job job, Nanos now) {
+    if (queue_.size() == kMaxQueued) {
+      throw Error(fmt::format("{} requests are waiting already; check that the server is there", kMaxQueued));
+    }
+    queue_.push_back(std::move(job));
+    pump(now);
+  }
+
+  void pump(Nanos now) {
+    while (port_ && !open_ && now >= free_at_) {
+      if (!queue_.empty()) {
+        start(queue_.front(), false, now);
+        queue_.pop_front();
+      } else if (!polls_.empty() && now >= round_at_) {
+        start(polls_[next_poll_], true, now);
+        next_poll_ = (next_poll_ + 1) % polls_.size();
+        if (next_poll_ == 0) round_at_ = std::max(round_at_ + period_, now);
+      } else {
+        return;
+      }
+    }
+  }
+
+  void start(const Job& job, bool poll, Nanos now) {
+    ByteVector adu;
+    append_adu(adu, station_.framing, ++transaction_, job.unit, job.pdu);
+    if (station_.medium == Medium::Serial) port_->forget_partial();
+    port_->transmit(adu);
+    if (station_.scripted) return;
+    if (station_.is_broadcast(job.unit)) {
+      free_at_ = now + kTurnaround + sending_time(adu.size());
+    } else {
+      open_ = {job, now + station_.timeout + sending_time(adu.size()), poll};
+    }
+  }
+
+  /// The baud rate is not known here, so allow for 9600.
+  Nanos sending_time(std::size_t bytes) const {
+    constexpr Nanos kCharacterTime = 1146 * kMicrosecond;
+    return station_.medium == Medium::Serial ? static_cast<Nanos>(bytes) * kCharacterTime : 0;
+  }
+
+  void give_up(Nanos now) {
+    open_.reset();
+    port_->forget_partial();
+    if (station_.medium != Medium::Tcp || ++misses_ < kMissesBeforeReconnect) return;
+    station_.wire.hang_up(peer_);
+    disconnect(peer_, now);
+  }
+
+  void on_response(const Adu& adu, Nanos now) {
+    misses_ = 0;
+    if (!open_ || (has_mbap(station_.framing) && adu.transaction != transaction_)) return;
+    const Job& job = open_->job;
+    const Pdu asked(job.pdu, kClient), response(adu.pdu, kServer);
+    const Request request({{}, job.pdu, transaction_, job.unit}, asked);
+    const bool fits = request.misfit(adu.unit, response) == Request::Misfit::None;
+    // Without a transaction id, what does not fit may be an echo or an earlier request's late answer.
+    if (!has_mbap(station_.framing) && (!fits || response.flaw == Flaw::Size)) return;
+    if (fits && !response.refusal() && asked.flaw == Flaw::None) note_granted(known_[job.unit], asked, response);
+    open_.reset();
+    free_at_ = now + station_.gap;
+  }
+
+  static void note_granted(Tables& tables, const Pdu& asked, const Pdu& response) {
+    const Function& function = *asked.function;
+    if (function.table == Table::None) return;
+    if (function.type == &kMaskWriteRegister) tables.mask(asked.address, be16(asked.bytes, 3), be16(asked.bytes, 5));
+    tables.store(asked.values());
+    if (function.reads()) tables.store({function.table, asked.address, response.payload, asked.quantity});
+  }
+
+  Station station_;
+  std::optional<Port> port_;  ///< while connected
+  std::vector<Job> polls_;
+  std::deque<Job> queue_;
+  std::optional<Open> open_;
+  std::map<int, Tables> known_;
+  std::size_t next_poll_ = 0;
+  Nanos period_ = 0, round_at_ = 0, free_at_ = 0;
+  PeerId peer_ = 0;
+  int misses_ = 0;
+  std::uint16_t transaction_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Endpoint> make_client(const EndpointSetup& setup, Station station) {
+  return std::make_unique<Client>(setup, std::move(station));
+}
+
+}  // namespace fieldtap::modbus

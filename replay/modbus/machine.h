@@ -1,0 +1,24 @@
+#pragma once
+
+#include "replay/modbus/station.h"
+
+namespace fieldtap::modbus {
+
+/// What stands behind a fake server's connections.
+class Machine {
+ public:
+  virtual ~Machine() = default;
+
+  /// Appends the response's PDU, or nothing to stay silent.
+  virtual void answer(std::uint8_t unit, const Pdu& request, Nanos now, ByteVector& response) = 0;
+  virtual Nanos deadline() const { return kNever; }
+  virtual void advance(Nanos /*now*/) {}
+  virtual void set(const Target& target, const Value& value, Nanos now) = 0;
+  virtual std::vector<DeviceView> views() const = 0;
+};
+
+/// Units that only keep what is written to them. The station must outlive the machine.
+std::unique_ptr<Machine> make_register_bank(const Station& station, std::span<const UnitMirror* const> initial);
+std::unique_ptr<Machine> make_emac200(const Station& station, std::span<const UnitMirror* const> initial, bool quirks);
+
+}  // namespace fieldtap::modbus

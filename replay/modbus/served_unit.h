@@ -1,0 +1,35 @@
+#pragma once
+
+#include "dissectors/modbus/mirror.h"
+
+namespace fieldtap::modbus {
+
+/// One unit of a fake server: its tables, and the standard's rules for reaching them.
+class ServedUnit {
+ public:
+  /// With maps, only their addresses exist.
+  ServedUnit(std::uint8_t id, const Names& names, Tables initial = {});
+
+  /// Carries out a request, and appends the response's PDU, which may be an exception.
+  void execute(const Pdu& request, ByteVector& response);
+
+  /// As the device itself would, whatever the map's access. Throws Error for a value that does not fit.
+  void set(const Register& entry, const Value& value);
+  double number(const Register& entry) const;
+  const Tables& tables() const { return tables_; }
+
+ private:
+  ExceptionCode serve(const Pdu& request, ByteVector& response);
+  ExceptionCode access_table(const Pdu& request, ByteVector& response);
+  static ExceptionCode identify(const Pdu& request, ByteVector& response);
+  bool reaches(Table table, std::size_t address, std::size_t count, bool writing) const;
+  void write(const Block& block);
+
+  Tables tables_;
+  /// For each mapped address, the bits that a client cannot change.
+  std::optional<Tables> locked_;
+  std::uint16_t completed_ = 0;
+  std::uint8_t id_;
+};
+
+}  // namespace fieldtap::modbus

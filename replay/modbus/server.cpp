@@ -1,0 +1,200 @@
+#include <algorithm>
+#include <deque>
+#include <unordered_map>
+
+#include "replay/modbus/encode.h"
+#include "replay/modbus/endpoints.h"
+#include "replay/modbus/machine.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+constexpr std::size_t kMaxClients = 256, kMaxUnanswered = 1024;
+constexpr Nanos kDefaultIdleTime = 120 * kSecond;
+
+std::vector<const UnitMirror*> unit_mirrors(const EndpointSetup& setup) {
+  std::vector<const UnitMirror*> mirrors;
+  for (const auto& mirror : setup.initial_state) {
+    if (const auto* unit = dynamic_cast<const UnitMirror*>(mirror.get())) mirrors.push_back(unit);
+  }
+  return mirrors;
+}
+
+class Server final : public Endpoint {
+ public:
+  Server(const EndpointSetup& setup, Station station)
+      : station_(std::move(station)),
+        idle_time_(setup.options.duration("idle").value_or(kDefaultIdleTime)),
+        quirks_(setup.options.flag("quirks").value_or(false)),
+        machine_(station_.emac200 ? make_emac200(station_, unit_mirrors(setup), quirks_)
+                                  : make_register_bank(station_, unit_mirrors(setup))) {}
+
+  void connect(PeerId peer, Nanos now) override {
+    disconnect(peer, now);
+    if (peers_.size() == kMaxClients) {
+      const auto quieter = [](const auto& a, const auto& b) { return a.second.heard < b.second.heard; };
+      drop(std::min_element(peers_.begin(), peers_.end(), quieter)->first, now);
+    }
+    peers_.emplace(peer, Peer{{station_, peer, kClient}, now});
+    latest_peer_ = peer;
+    sweep_at_ = std::min(sweep_at_, idle_deadline(now));
+  }
+
+  void disconnect(PeerId peer, Nanos /*now*/) override {
+    peers_.erase(peer);
+    std::erase_if(unanswered_, [&](const Unanswered& request) { return request.peer == peer; });
+  }
+
+  void receive(const Chunk& chunk, Nanos now) override {
+    // A UDP client that was dropped for its silence cannot know, and just speaks again.
+    if (station_.medium != Medium::Tcp && !peers_.contains(chunk.peer)) connect(chunk.peer, now);
+    const auto found = peers_.find(chunk.peer);
+    if (found == peers_.end()) return;
+    Peer& peer = found->second;
+    peer.heard = now_ = now;
+    latest_peer_ = chunk.peer;
+    peer.port.receive(chunk.data, now, [this, &peer](const Adu& adu) { on_request(latest_peer_, peer.port, adu); });
+    sweep_at_ = std::min(sweep_at_, peer.port.deadline());
+  }
+
+  Nanos deadline() const override {
+    return std::min({sweep_at_, machine_->deadline(), delayed_.empty() ? kNever : delayed_.front().due});
+  }
+
+  void advance(Nanos now) override {
+    now_ = now;
+    machine_->advance(now);
+    for (; !delayed_.empty() && delayed_.front().due <= now; delayed_.pop_front()) {
+      const auto peer = peers_.find(delayed_.front().peer);
+      if (peer != peers_.end()) peer->second.port.transmit(delayed_.front().adu);
+    }
+    if (now >= sweep_at_) sweep(now);
+  }
+
+  void validate(const Message& message) const override { Draft(message, kServer, station_); }
+
+  void send(const Message& message, Nanos now) override {
+    const Draft draft(message, kServer, station_);
+    const auto found = request_for(draft, now);
+    std::optional<Unanswered> request;
+    if (found != unanswered_.end()) {
+      request = *found;
+      unanswered_.erase(found);
+    }
+    const auto peer = peers_.find(request ? request->peer : latest_peer_);
+    if (peer == peers_.end()) {
+      station_.wire.report("no client is connected, so " + message.type + " was not sent");
+      return;
+    }
+    const std::uint8_t unit = draft.unit.value_or(request ? request->unit : station_.default_unit());
+    peer->second.port.transmit(
+        frame(request ? request->transaction : 0, unit, draft.pdu(request ? &*request : nullptr)));
+  }
+
+  bool idle() const override { return delayed_.empty(); }
+
+  void set(std::string_view name, const Value& value, Nanos now) override {
+    machine_->set(Target(name, value, station_), value, now);
+  }
+  std::vector<DeviceView> views() const override { return machine_->views(); }
+
+ private:
+  struct Peer {
+    Port port;
+    Nanos heard;
+  };
+  struct Unanswered : Request {
+    PeerId peer;
+    Nanos time;
+  };
+  struct Delayed {
+    Nanos due;
+    PeerId peer;
+    ByteVector adu;
+  };
+
+  Nanos idle_deadline(Nanos heard) const {
+    return station_.medium == Medium::Serial || station_.scripted ? kNever : heard + idle_time_;
+  }
+
+  void drop(PeerId peer, Nanos now) {
+    station_.wire.hang_up(peer);
+    disconnect(peer, now);
+  }
+
+  void sweep(Nanos now) {
+    sweep_at_ = kNever;
+    std::vector<PeerId> silent;
+    for (auto& entry : peers_) {
+      Peer& peer = entry.second;
+      peer.port.advance(now, [&](const Adu& adu) { on_request(entry.first, peer.port, adu); });
+      if (idle_deadline(peer.heard) <= now) {
+        silent.push_back(entry.first);
+      } else {
+        sweep_at_ = std::min({sweep_at_, peer.port.deadline(), idle_deadline(peer.heard)});
+      }
+    }
+    for (const PeerId peer : silent) drop(peer, now);
+  }
+
+  /// Good until the next call.
+  Bytes frame(std::uint16_t transaction, std::uint8_t unit, Bytes pdu) {
+    adu_.clear();
+    append_adu(adu_, station_.framing, transaction, unit, pdu);
+    if (quirks_ && pdu[0] == 3 && pdu.size() > 1) spoil_lengths_like_emac200(adu_);
+    return adu_;
+  }
+
+  void on_request(PeerId peer, Port& port, const Adu& adu) {
+    const Pdu request(adu.pdu, kClient);
+    // On a bus, the other units' responses come by as well.
+    const bool response = adu.pdu[0] >= kExceptionBit || (request.flaw == Flaw::Size && is_sound_pdu(adu.pdu, kServer));
+    if (response && !has_mbap(station_.framing)) return;
+    if (station_.scripted) {
+      if (unanswered_.size() == kMaxUnanswered) unanswered_.pop_front();
+      if (!station_.is_broadcast(adu.unit)) unanswered_.push_back({{adu, request}, peer, now_});
+      return;
+    }
+    if (delayed_.size() == kMaxUnanswered) return;
+    pdu_.clear();
+    machine_->answer(adu.unit, request, now_, pdu_);
+    if (pdu_.empty()) return;
+    const Bytes answer = frame(adu.transaction, adu.unit, pdu_);
+    if (station_.gap == 0) {
+      port.transmit(answer);
+    } else {
+      delayed_.push_back({now_ + station_.gap, peer, {answer.begin(), answer.end()}});
+    }
+  }
+
+  /// The best fit. Of equals, the oldest that its client can still be waiting for, which on a line is the latest.
+  std::deque<Unanswered>::iterator request_for(const Draft& answer, Nanos now) {
+    const auto fit = [&](const Unanswered& request) {
+      const bool awaited = has_mbap(station_.framing) && now - request.time <= station_.timeout;
+      const auto age = static_cast<std::int64_t>(now - request.time);
+      return std::tuple(request.function == answer.function(), answer.unit.value_or(request.unit) == request.unit,
+                        answer.address.value_or(request.address) == request.address, awaited, awaited ? age : -age);
+    };
+    return std::max_element(unanswered_.begin(), unanswered_.end(),
+                            [&](const Unanswered& a, const Unanswered& b) { return fit(a) < fit(b); });
+  }
+
+  Station station_;
+  Nanos idle_time_;
+  bool quirks_;
+  std::unique_ptr<Machine> machine_;
+  std::unordered_map<PeerId, Peer> peers_;
+  std::deque<Unanswered> unanswered_;  ///< what a script has yet to answer
+  std::deque<Delayed> delayed_;
+  ByteVector pdu_, adu_;
+  Nanos now_ = 0, sweep_at_ = kNever;
+  PeerId latest_peer_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Endpoint> make_server(const EndpointSetup& setup, Station station) {
+  return std::make_unique<Server>(setup, std::move(station));
+}
+
+}  // namespace fieldtap::modbus

@@ -1,0 +1,196 @@
+#include "replay/modbus/station.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "capture/text.h"
+#include "dissectors/modbus/rtu_search.h"
+
+namespace fieldtap::modbus {
+namespace {
+
+/// Three and a half characters at 9600 baud.
+constexpr Nanos kFrameGap = 4 * kMillisecond;
+/// After this silence a false start no longer hides a frame behind it; a second later it is dropped.
+constexpr Nanos kSettleTime = 50 * kMillisecond;
+
+void add_once(std::vector<std::uint8_t>& units, std::int64_t unit) {
+  if (std::find(units.begin(), units.end(), unit) == units.end()) units.push_back(static_cast<std::uint8_t>(unit));
+}
+
+/// "1+4-6".
+std::vector<std::uint8_t> listed_units(const Options& options) {
+  std::vector<std::uint8_t> units;
+  const auto list = options.text("unit");
+  if (!list) return units;
+  for (const std::string_view part : split(*list, '+')) {
+    const std::vector<std::string_view> ends = split(part, '-');
+    const std::int64_t first = parse_integer(ends.front()).value_or(-1), last = parse_integer(ends.back()).value_or(-1);
+    if (ends.size() > 2 || first < 0 || last < first || last > 255)
+      options.reject("unit", "0 to 255, or a list: 1+4-6");
+    for (std::int64_t unit = first; unit <= last; ++unit) add_once(units, unit);
+  }
+  return units;
+}
+
+std::vector<std::uint8_t> mapped_units(const Names& names) {
+  std::vector<std::uint8_t> units;
+  bool for_any = false;
+  for (const Register* entry : names.of_unit(Register::kAnyUnit)) {
+    for_any |= entry->unit_id == Register::kAnyUnit;
+    if (entry->unit_id != Register::kAnyUnit) add_once(units, entry->unit_id);
+  }
+  if (for_any && !units.empty()) add_once(units, kUsualUnit);
+  std::sort(units.begin(), units.end());
+  return units;
+}
+
+std::optional<Register> register_at(std::string_view key, const Value& value) {
+  Register entry{std::string(key)};
+  if (const std::size_t dot = key.find('.'); dot != std::string_view::npos) {
+    const std::string word = to_lower(key.substr(0, dot));
+    const auto* table = std::find(kTableNames.begin(), kTableNames.end(), word == "coil" ? "coils" : word);
+    if (table == kTableNames.end()) return std::nullopt;
+    entry.table = static_cast<Table>(table - kTableNames.begin());
+    key.remove_prefix(dot + 1);
+  }
+  const auto address = parse_integer(key);
+  if (!address) return std::nullopt;
+  if (*address < 0 || *address > 0xFFFF) throw Error(fmt::format("there is no address {}; give 0 to 65535", *address));
+  entry.address = static_cast<std::uint16_t>(*address);
+  const auto* number = std::get_if<std::int64_t>(&value);
+  if (holds_bits(entry.table)) {
+    entry.mask = 1;
+  } else if (number != nullptr && *number < 0) {
+    entry.kind = Register::Kind::Signed;
+  }
+  return entry;
+}
+
+}  // namespace
+
+Station::Station(const EndpointSetup& setup, Framing its_framing, bool is_emac200)
+    : wire(setup.wire),
+      framing(its_framing),
+      medium(setup.medium),
+      names(setup.maps, is_emac200),
+      units(listed_units(setup.options)),
+      timeout(setup.options.duration("timeout").value_or(kDefaultTimeout)),
+      gap(setup.options.duration("delay").value_or(setup.paced && setup.medium == Medium::Serial ? kFrameGap : 0)),
+      scripted(setup.conduct == Conduct::Scripted),
+      emac200(is_emac200),
+      echo(setup.options.flag("echo").value_or(false) && !has_mbap(its_framing)) {
+  if (units.empty()) units = mapped_units(names);
+}
+
+Target::Target(std::string_view key, const Value& value, const Station& station) : unit(station.default_unit()) {
+  int named_unit = Register::kAnyUnit;
+  const std::size_t slash = key.find('/');
+  const std::int64_t prefix = slash != std::string_view::npos ? parse_integer(key.substr(0, slash)).value_or(-1) : -1;
+  if (prefix >= 0 && prefix <= 255) {
+    named_unit = unit = static_cast<std::uint8_t>(prefix);
+    key.remove_prefix(slash + 1);
+  }
+  if (key.starts_with("named.")) key.remove_prefix(key.find('.') + 1);
+  if (const Register* own = station.names.find(key, unit)) {
+    entry = *own;
+  } else if (const auto plain = register_at(key, value)) {
+    entry = *plain;
+  } else {
+    entry = station.names.get(key, named_unit);
+    unit = static_cast<std::uint8_t>(entry.unit_id);
+  }
+}
+
+void Port::receive(Bytes data, Nanos now, const Handler& handler) {
+  if (broken_) return;
+  const bool datagram = station_.medium == Medium::Udp;
+  if (held_.empty()) {
+    const std::size_t done = take(data, datagram, handler);
+    if (!datagram) append(held_, data.subspan(done));
+  } else {
+    append(held_, data);
+    take_held(stale_, handler);
+  }
+  stale_ = stale_ && !held_.empty();
+  settled_ = false;
+  deadline_ = !held_.empty() && station_.framing == Framing::Rtu ? now + kSettleTime : kNever;
+}
+
+void Port::advance(Nanos now, const Handler& handler) {
+  if (now < deadline_) return;
+  if (settled_) held_.clear();
+  take_held(true, handler);
+  settled_ = true;
+  stale_ = !held_.empty();
+  deadline_ = held_.empty() ? kNever : now + kSecond;
+}
+
+void Port::forget_partial() {
+  held_.clear();
+  stale_ = false;
+  deadline_ = kNever;
+}
+
+void Port::transmit(Bytes adu) {
+  if (station_.echo) unechoed_.assign(adu.begin(), adu.end());
+  station_.wire.transmit({adu, {}, peer_});
+}
+
+bool Port::is_own_echo(const Adu& adu) {
+  const bool own = std::equal(adu.bytes.begin(), adu.bytes.end(), unechoed_.begin(), unechoed_.end());
+  unechoed_.clear();
+  return own;
+}
+
+void Port::take_held(bool last_call, const Handler& handler) {
+  const std::size_t done = take(held_, last_call, handler);
+  held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(done));
+}
+
+std::size_t Port::take(Bytes bytes, bool last_call, const Handler& handler) {
+  if (has_mbap(station_.framing)) return take_mbap(bytes, handler);
+  return station_.framing == Framing::Rtu ? take_rtu(bytes, last_call, handler) : take_ascii(bytes, handler);
+}
+
+std::size_t Port::take_mbap(Bytes bytes, const Handler& handler) {
+  Bytes rest = bytes;
+  while (rest.size() >= kMinMbapAdu) {
+    if (!is_mbap_header(rest)) {
+      broken_ = station_.medium == Medium::Tcp;
+      if (broken_) station_.wire.hang_up(peer_);
+      return bytes.size();
+    }
+    const std::size_t quirky = peer_role_ == kServer ? emac200_response_size(rest) : 0;
+    const std::size_t size = quirky != 0 ? quirky : declared_size(rest);
+    if (size > rest.size()) break;
+    handler(mbap_adu(rest.first(size)));
+    rest = rest.subspan(size);
+  }
+  return bytes.size() - rest.size();
+}
+
+std::size_t Port::take_rtu(Bytes bytes, bool last_call, const Handler& handler) {
+  for (std::size_t done = 0;;) {
+    const ExpectSender expectation(unechoed_.empty() ? peer_role_ : opposite(peer_role_));
+    const RtuFind find = RtuSearch{expectation, true, last_call}.in(bytes.subspan(done));
+    if (find.size == 0 && find.at < kMaxRtuAdu) return done;
+    done += find.at + find.size;
+    if (find.size == 0) continue;
+    const Adu adu = rtu_adu(bytes.subspan(done - find.size, find.size));
+    if (!is_own_echo(adu)) handler(adu);
+  }
+}
+
+std::size_t Port::take_ascii(Bytes bytes, const Handler& handler) {
+  std::size_t done = 0;
+  while (const std::size_t size = ascii_piece_size(bytes.subspan(done))) {
+    const AsciiFrame frame(bytes.subspan(done, size));
+    if (frame.complete() && frame.intact() && !is_own_echo(frame.adu())) handler(frame.adu());
+    done += size;
+  }
+  return done;
+}
+
+}  // namespace fieldtap::modbus
