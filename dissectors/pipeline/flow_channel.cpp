@@ -14,8 +14,17 @@ bool FlowChannel::wants_look_ahead(const Frame& /*frame*/) {
   return !binding_ && !candidates_.list.empty() && segments_++ >= next_look_;
 }
 
+bool FlowChannel::window_is_full() const {
+  if (window.size() < kLookAheadSegments) return false;
+  std::size_t bytes = 0;
+  for (const Frame& frame : window) bytes += frame.data.size();
+  return bytes >= kLookAheadBytes || info_.medium != Medium::Tcp;
+}
+
 bool FlowChannel::has_seen_enough() {
-  return window.size() >= kLookAheadSegments || best_of(candidates_, info_, window).evidence >= kCertain;
+  if (window_is_full()) return true;
+  const bool worth_a_look = window.size() < kLookAheadSegments || window.size() % kLookAheadSegments == 0;
+  return worth_a_look && best_of(candidates_, info_, window).evidence >= kCertain;
 }
 
 void FlowChannel::decide() {
@@ -23,7 +32,7 @@ void FlowChannel::decide() {
   // Without look-ahead there is no second chance, so a pinned protocol is believed.
   const bool believed = candidates_.forced || (candidates_.pinned && !context_.settings.look_ahead);
   if (!believed && verdict.evidence < kPlausible) {
-    if (window.size() >= kLookAheadSegments) next_look_ = 4 * segments_;
+    if (window_is_full()) next_look_ = 4 * segments_;
     return;
   }
   if (next_look_ > 0) info_.from_start = false;

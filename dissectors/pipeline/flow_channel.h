@@ -10,6 +10,8 @@ namespace fieldtap::pipeline {
 class FlowChannel : public Channel {
  public:
   static constexpr std::size_t kLookAheadSegments = 8;
+  /// A stream may come a byte at a time, so its window also waits for enough to hold a whole message.
+  static constexpr std::size_t kLookAheadBytes = 520;
 
   FlowChannel(Context& context, LinkState& link, const net::FlowInfo& flow);
 
@@ -19,6 +21,7 @@ class FlowChannel : public Channel {
   void deliver(Step step, const Frame& frame) override;
 
  private:
+  bool window_is_full() const;
   void bind(const Candidate* candidate);
   void report_refusal(const Frame& frame);
   void report_loss(Step step, const Frame& frame);
