@@ -25,8 +25,8 @@ constexpr Slot kStatusSlots[]{{&kMode}, {.field = &kConnection, .offset = 1, .us
 constexpr Slot kTypeSlots[]{{.field = &kModel, .usual = 1},
                             {.field = &kVariant, .offset = 1, .usual = 1},
                             {.field = &kBuffer, .shape = Shape::Word, .offset = 2, .usual = 256},
-                            {.field = &kKeyCount, .offset = 4, .bias = 1, .usual = 16},
-                            {.field = &kLedCount, .offset = 5, .bias = 1, .usual = 16},
+                            {.field = &kKeyCount, .offset = 4, .bias = 1, .usual = 32},
+                            {.field = &kLedCount, .offset = 5, .bias = 1, .usual = 32},
                             {.field = &kOptions, .offset = 6},
                             {&kMoreOptions, Shape::Rest, 7}};
 constexpr Slot kVersionSlots[]{{&kVersion, Shape::Version}};

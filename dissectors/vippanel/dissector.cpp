@@ -37,8 +37,8 @@ class PanelDissector final : public Dissector {
     const Survey survey = Survey::of(ahead, medium_, options_);
     wiring_ = survey.wiring;
     if (const auto mode = survey.opening_mode) {
-      mode_.assume(*mode, survey.certain);
-      const bool goes_without_saying = medium_ == Medium::Udp ? (*mode & kKeyBits) == 0 : *mode == 0;
+      mode_.assume(*mode, survey.open_vote);
+      const bool goes_without_saying = medium_ == Medium::Udp && (*mode & kKeyBits) == 0;
       if (!goes_without_saying) spec_.options.set("mode", fmt::format("{:#04x}", *mode));
     }
     if (survey.crc && *survey.crc != kUsualCrc) spec_.options.set("crc", crc_name(*survey.crc));
@@ -105,7 +105,7 @@ class PanelDissector final : public Dissector {
 
   Record& start(const TypeDef& type, Role from, Direction direction, std::size_t wire_bytes) {
     if (conversation_ == nullptr) {
-      const Direction panel_sends = from == Role::Hmi ? direction : reverse(direction);
+      const Direction panel_sends = from == Role::Hmi ? direction : other_wire(direction);
       conversation_ = &host_.conversation({spec_.str(), "panel", -1, false, panel_sends, Role::Hmi});
     }
     Record& record = host_.start(*conversation_, type, from, 0, 0);

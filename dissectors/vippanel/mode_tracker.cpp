@@ -18,9 +18,9 @@ ModeTracker::ModeTracker(const LinkOptions& options, bool datagrams)
   news_.trailer = true;
 }
 
-void ModeTracker::assume(std::uint8_t mode, bool certain) {
+void ModeTracker::assume(std::uint8_t mode, const std::optional<TrailerVote>& open_vote) {
   mode_ = mode;
-  if (certain) opening_vote_.reset();
+  if (!fixed_) opening_vote_ = open_vote;
 }
 
 Trailer ModeTracker::trailer_in(std::uint8_t mode) const {

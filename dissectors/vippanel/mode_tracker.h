@@ -15,8 +15,8 @@ class ModeTracker {
 
   ModeTracker(const LinkOptions& options, bool datagrams);
 
-  /// Starts from what a look ahead suggests. Unless it is `certain`, the next telegrams may outvote it.
-  void assume(std::uint8_t mode, bool certain);
+  /// Starts from what a look ahead suggests. If that left its vote open, the next telegrams join in.
+  void assume(std::uint8_t mode, const std::optional<TrailerVote>& open_vote);
 
   /// Reads the next body. Where it shows that the mode is another than was thought, it is read in that one.
   Telegram read(Bytes body);

@@ -13,7 +13,7 @@ struct PanelType {
 
   std::uint8_t model = 1, variant = 1;
   std::size_t buffer = 256;
-  int keys = 16, leds = 16;
+  int keys = 32, leds = 32;
   std::optional<std::uint8_t> options = kEverything;
 
   /// `data` fits the command.

@@ -69,7 +69,7 @@ void infer_opening_mode(std::span<const Heard> heard, Medium medium, CrcSet crcs
   if (vote.empty()) return;
   const Trailer trailer = medium == Medium::Udp ? Trailer{true, Check::Crc, crcs} : vote.winner();
   survey.opening_mode = trailer.mode_bits() | key_bits_in(opening, trailer);
-  survey.certain = vote.decided() || opening.size() < heard.size();
+  if (!vote.decided() && opening.size() == heard.size()) survey.open_vote = vote;
 }
 
 /// How unlikely it is that other traffic holds this telegram. Lines of text are common, so letters alone count little.
@@ -118,7 +118,7 @@ Survey Survey::of(std::span<const Frame> frames, Medium medium, const LinkOption
   if (heard.empty()) return survey;
   if (!options.mode) infer_opening_mode(heard, medium, options.crcs, survey);
   ModeTracker tracker(options, medium == Medium::Udp);
-  if (survey.opening_mode) tracker.assume(*survey.opening_mode, survey.certain);
+  if (survey.opening_mode) tracker.assume(*survey.opening_mode, survey.open_vote);
   std::size_t all_bytes = 0;
   for (const Frame& frame : frames) all_bytes += frame.data.size();
   weigh(heard, std::min(all_bytes, kMostSurveyed * 8), std::move(tracker), survey);

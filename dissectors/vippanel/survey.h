@@ -3,6 +3,7 @@
 
 #include "dissectors/protocol.h"
 #include "dissectors/vippanel/options.h"
+#include "dissectors/vippanel/trailer_vote.h"
 #include "dissectors/vippanel/wiring.h"
 
 namespace fieldtap::vippanel {
@@ -10,7 +11,7 @@ namespace fieldtap::vippanel {
 struct Survey {
   /// Nothing if the capture starts with a reset, or shows too little.
   std::optional<std::uint8_t> opening_mode;
-  bool certain = false;
+  std::optional<TrailerVote> open_vote;  ///< if the frames are too few to be sure of that
   std::optional<CrcSet> crc;
   Wiring wiring;
   Evidence evidence = 0;

@@ -21,7 +21,7 @@ void TrailerVote::add(Bytes body) {
     const Telegram telegram = read_telegram(body, Trailer::of(kModes[i], crcs_));
     if (!telegram.sound()) continue;
     points_[i] += kPointsPerProof * static_cast<int>(1 + telegram.trailer.check_size());
-    if (ends_in_plain_text(telegram)) ++points_[i];
+    if (telegram.verified() && ends_in_plain_text(telegram)) ++points_[i];
     if (!telegram.counter || telegram.command->from != Role::Plc) continue;
     if (last_counter_[i] == static_cast<std::uint8_t>(*telegram.counter - 1)) ++points_[i];
     last_counter_[i] = telegram.counter;

@@ -7,7 +7,7 @@
 
 namespace fieldtap::vippanel {
 
-constexpr Direction reverse(Direction direction) {
+constexpr Direction other_wire(Direction direction) {
   return direction == Direction::Forward ? Direction::Backward : Direction::Forward;
 }
 
@@ -24,7 +24,7 @@ class Wiring {
     if (direction == Direction::Shared || counts_[0] == Counts{} || counts_[1] == Counts{}) return Role::Unknown;
     const auto votes = [&](Role role) {
       return counts_[static_cast<std::size_t>(direction)][static_cast<std::size_t>(role)] +
-             counts_[static_cast<std::size_t>(reverse(direction))][static_cast<std::size_t>(opposite(role))];
+             counts_[static_cast<std::size_t>(other_wire(direction))][static_cast<std::size_t>(opposite(role))];
     };
     const std::uint64_t plc = votes(Role::Plc), hmi = votes(Role::Hmi);
     return plc == hmi ? Role::Unknown : plc > hmi ? Role::Plc : Role::Hmi;
