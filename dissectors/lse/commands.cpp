@@ -135,10 +135,10 @@ const Command& command_named(std::string_view type) {
 }
 
 const Command* command_of(const TypeDef& type) {
-  for (const Command& command : commands()) {
-    if (&command.type == &type) return &command;
-  }
-  return nullptr;
+  // Each type lies inside its row, so its address tells the row. This runs for every record.
+  const std::uintptr_t distance =
+      reinterpret_cast<std::uintptr_t>(&type) - reinterpret_cast<std::uintptr_t>(table::kRows);
+  return distance < sizeof table::kRows ? &table::kRows[distance / sizeof(Command)] : nullptr;
 }
 
 }  // namespace fieldtap::lse

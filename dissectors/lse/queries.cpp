@@ -13,7 +13,7 @@ Query* Queries::find(Code code, Role from, std::int64_t subject, Nanos time) {
   Query* best = nullptr;
   const auto rank = [&](const Query& query) { return (query.closed ? 0 : 2) + (query.subject == subject ? 1 : 0); };
   for (Query& query : list_) {
-    if (query.from == from || !query.command->is_answered_by(code) || time < query.sent) continue;
+    if (query.from == from || !query.command->is_answered_by(code) || time < query.begun) continue;
     if (code == Code::Variable && query.subject != subject) continue;
     if (query.closed && is_also_sent_unasked(code) && time - query.sent > 2 * query.wait) continue;
     if (best == nullptr || rank(query) > rank(*best)) best = &query;

@@ -10,9 +10,9 @@ struct Query {
   const Command* command = nullptr;
   Role from = Role::Plc;
   std::int64_t subject = -1;  ///< the variable or file, if it names one
+  Nanos begun = 0, sent = 0;  ///< of its first and its last pack
+  Nanos wait = 0;             ///< or kNever
   std::uint64_t no = 0;
-  Nanos sent = 0;
-  Nanos wait = 0;  ///< or kNever
   int attempt = 1;
   bool arrived = true;
   /// Timed out or refused: nothing more is to be reported, but a late answer still belongs to it.

@@ -96,7 +96,7 @@ void Session::on_carried(Role from, const Carried& carried) {
 
 bool Session::overtakes_its_query(Role from, const Carried& answer) {
   const Carried* query = side(opposite(from)).track.open();
-  if (query == nullptr || query->kind == Carried::Kind::Aside || answer.kind > Carried::Kind::Transfer) return false;
+  if (query == nullptr || !query->is_command() || !answer.is_command()) return false;
   if (query->bytes.size() < query->length || query->frames[0] > answer.frames[0]) return false;
   const Command& asked = command_in(opposite(from), *query);
   return asked.asks(opposite(from)) && asked.is_answered_by(command_in(from, answer).code);
@@ -216,7 +216,7 @@ void Session::pair_answer(const Command& command, Record& record) {
   Query* query = queries_.find(command.code, record.from, subject_of(record), record.time);
   if (query == nullptr) return;
   record.request = query->no;
-  if (timed_) record.latency = record.time - query->sent;
+  if (timed_) record.latency = record.time - (record.time < query->sent ? query->begun : query->sent);
   if (command.code == Code::FileCrc && query->subject >= 0) record.add(kFile, query->subject).traits |= kDerived;
   if (command.code == Code::FlashError) {
     // The PLC goes on waiting for flash_ready.
@@ -228,8 +228,8 @@ void Session::pair_answer(const Command& command, Record& record) {
 }
 
 void Session::emit_query(const Command& command, Record& record, const Carried& carried) {
-  Query query{&command, record.from,  subject_of(record),
-              0,        carried.sent, command.answer_wait(carried.length, station_.timeout)};
+  Query query{&command, record.from, subject_of(record), carried.first, carried.sent};
+  query.wait = command.answer_wait(carried.length, station_.timeout);
   query.arrived = !record.has(kNoAck);
   const auto earlier = queries_.take_earlier_try(query, timed_);
   record.repeat = earlier && earlier->attempt < command.expects.tries &&
@@ -252,7 +252,7 @@ void Session::emit_query(const Command& command, Record& record, const Carried& 
 bool Session::answer_is_under_way(const Query& query) {
   const Role answerer = opposite(query.from);
   const Carried* open = side(answerer).track.open();
-  return open != nullptr && open->kind != Carried::Kind::Aside && open->first <= query.deadline() &&
+  return open != nullptr && open->is_command() && open->first <= query.deadline() &&
          (open->bytes.empty() || query.command->is_answered_by(command_in(answerer, *open).code));
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <functional>
+
 #include "capture/text.h"
 #include "dissectors/common_findings.h"
 #include "dissectors/lse/commands.h"
@@ -192,7 +194,7 @@ void Track::judge_single(Cause cause, Nanos now) {
                                    "the sender may have restarted",
                                    open_.counter));
   }
-  last_counter_ = open_.acked ? open_.counter : 0;
+  last_counter_ = open_.acked || answered_ ? open_.counter : 0;
   last_single_ = open_.bytes;
 }
 
@@ -215,6 +217,8 @@ void Track::judge_transfer(Cause cause, Nanos now) {
     judge_missing_ack(whole ? cause : Cause::Silence, now, transfer_.tries(), transfer_.tries_used_up());
   }
   flag_incidents();
+  // An event is summarized by its first finding.
+  std::ranges::stable_sort(open_.findings, std::greater(), &Finding::severity);
   if (whole && !transfer_.incidents().doubled_at) {
     history_ = History::Transfer;
     last_block_.assign(open_.bytes.begin() + transfer_.offset(), open_.bytes.end());

@@ -26,6 +26,7 @@ struct Carried {
   bool dropped = false;  ///< by the receiver, for its counter
   std::vector<Finding> findings;
 
+  bool is_command() const { return kind == Kind::Single || kind == Kind::Transfer; }
   void flag(const FindingDef& def, std::string text) { findings.push_back({&def, def.severity, std::move(text)}); }
 };
 

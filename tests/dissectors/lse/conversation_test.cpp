@@ -176,6 +176,13 @@ TEST(LseQueries, AnAnswerMayOvertakeItsQuerysAcknowledge) {
   EXPECT_THAT(log.send(kHmi, "66").decode().findings(), ElementsAre("capture.gap"));
 }
 
+TEST(LseQueries, AnAnswerPairsThoughBothSidesHadToRetry) {
+  BusLog log = BusLog().frame(kPlc, "89 52").frame(kHmi, "8D 62 01 00 00 00").wait(100);
+  const Decoded decoded = log.frame(kPlc, "89 52").ack(kPlc).frame(kHmi, "8D 62 01 00 00 00").ack(kHmi).decode();
+  EXPECT_THAT(decoded.findings(), ElementsAre("lse.retry", "lse.retry"));
+  EXPECT_EQ(decoded.records.at(1).latency, 300 * kMicrosecond);
+}
+
 TEST(LseQueries, FlashWorkTakesItsTimeAndARefusalDoesNotEndTheWait) {
   BusLog log;
   log.send(kHmi, "66").send(kPlc, "40").wait(2900).send(kHmi, "70 FF FF FF FF");
