@@ -76,6 +76,8 @@ Record& NodeTracker::start_transfer(const SdoTransfer& transfer) {
 
 void NodeTracker::on_request(const SdoTransfer& transfer) {
   if (previews_) host_.preview(start_transfer(transfer));
+  // The display may restart before its answer is out.
+  if (options_.trilys && trilys::restarts(transfer.key, transfer.data())) life_.expect_reset(transfer.last);
 }
 
 void NodeTracker::on_transfer(SdoTransfer& transfer) {
@@ -113,12 +115,9 @@ void NodeTracker::learn(const SdoTransfer& transfer) {
 
 void NodeTracker::learn_display(const SdoTransfer& transfer) {
   constexpr Nanos kFactoryPeriod = 3 * kSecond;
-  if (transfer.result == SdoTransfer::Result::Abort || trilys::refusal_of(transfer.key, transfer.data())) return;
+  if (transfer.result != SdoTransfer::Result::Ok || trilys::refusal_of(transfer.key, transfer.data())) return;
   const auto value = static_cast<int>(little_endian(transfer.data()));
-  const bool reboots = transfer.write && transfer.key == trilys::kRebootObject && value != 0;
-  if (reboots) life_.expect_reset(transfer.last);
-  if (transfer.result != SdoTransfer::Result::Ok) return;
-  if (reboots) {
+  if (transfer.write && trilys::restarts(transfer.key, transfer.data())) {
     const int new_id = std::exchange(next_id_, 0);
     if (value != trilys::kSaveAndReboot || new_id == 0 || new_id == id_) return;
     vacated_ = true;

@@ -47,8 +47,8 @@ PdoTable::PdoTable(int node, std::shared_ptr<const Dictionary> dictionary) : dic
 
 const Pdo* PdoTable::learn(ObjectKey key, Bytes data) {
   constexpr std::uint32_t kDisabled = 0x80000000, kIdBits = 0x3FFFFFFF;
+  if (!configures(key) || data.empty()) return nullptr;
   const int offset = index_of(key) - communication_index(false, 1);
-  if (offset < 0 || offset >= 4 * kMaxPdos || data.empty()) return nullptr;
   const bool transmit = offset >= 2 * kMaxPdos, is_mapping = offset / kMaxPdos % 2 == 1;
   const int number = offset % kMaxPdos + 1;
   const auto value = static_cast<std::uint32_t>(little_endian(data));

@@ -80,6 +80,9 @@ class PdoTable {
     return (transmit ? 0x1800 : 0x1400) + number - 1;
   }
 
+  /// Whether the object is a PDO's communication or mapping parameter.
+  static constexpr bool configures(ObjectKey key) { return index_of(key) >= 0x1400 && index_of(key) < 0x1C00; }
+
  private:
   Pdo& at(bool transmit, int number);
 

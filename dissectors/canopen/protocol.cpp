@@ -3,6 +3,9 @@
 #include "dissectors/canopen/bus_dissector.h"
 #include "dissectors/canopen/census.h"
 #include "dissectors/canopen/descriptors.h"
+#include "dissectors/canopen/device_mirror.h"
+#include "dissectors/canopen/eds_reader.h"
+#include "dissectors/canopen/sdo_record.h"
 #include "dissectors/canopen/summaries.h"
 
 namespace fieldtap::canopen {
@@ -56,6 +59,9 @@ const Protocol& protocol() {
                                  .summarize = summarize_canopen,
                                  .validate = validate_choice,
                                  .make_dissector = make_bus_dissector,
+                                 .make_mirror = make_device_mirror,
+                                 .read_map = read_eds,
+                                 .extract = extract_domain,
                                  .rider = &trilys_protocol()};
   return instance;
 }

@@ -35,7 +35,8 @@ inline constexpr std::uint32_t kAbortToggle = 0x05030000, kAbortTimeout = 0x0504
                                kAbortMemory = 0x05040005, kAbortWriteOnly = 0x06010001, kAbortReadOnly = 0x06010002,
                                kAbortNoObject = 0x06020000, kAbortLength = 0x06070010, kAbortTooLong = 0x06070012,
                                kAbortTooShort = 0x06070013, kAbortNoSubindex = 0x06090011, kAbortRange = 0x06090030,
-                               kAbortTooHigh = 0x06090031, kAbortTooLow = 0x06090032, kAbortGeneral = 0x08000000;
+                               kAbortTooHigh = 0x06090031, kAbortTooLow = 0x06090032, kAbortGeneral = 0x08000000,
+                               kAbortCannotStore = 0x08000020;
 
 /// One of the command bytes above, for any frame but a block's segment.
 inline std::uint8_t command_of(Bytes frame) {
@@ -134,8 +135,8 @@ inline Payload encode_head(std::uint64_t command, ObjectKey key) {
   return Payload().add(command).add(index_of(key), 2).add(subindex_of(key));
 }
 /// `command` is kWriteRequest or kReadAnswer.
-inline Payload encode_expedited(std::uint8_t command, ObjectKey key, Bytes data) {
-  return encode_head(command | (kExpeditedSize - data.size()) << 2 | 0x03, key).add(data);
+inline Payload encode_expedited(std::uint8_t command, ObjectKey key, Bytes data, bool sized = true) {
+  return encode_head(command | (sized ? (kExpeditedSize - data.size()) << 2 | 0x03 : 0x02), key).add(data);
 }
 inline Payload encode_segmented(std::uint8_t command, ObjectKey key, std::size_t size) {
   return encode_head(command | 0x01, key).add(size, 4);

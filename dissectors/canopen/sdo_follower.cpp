@@ -192,7 +192,7 @@ void SdoFollower::expire() {
 void SdoFollower::node_restarted() {
   if (phase_ == Phase::Stray) {
     close_strays();
-  } else if (busy()) {
+  } else if (busy() && phase_ != Phase::Requested) {
     give_up("before the node's boot-up");
   }
 }

@@ -51,7 +51,7 @@ class SdoFollower {
   void set_timeout(Nanos timeout) { timeout_ = timeout; }
 
   void expire();
-  /// The node has booted, and so will not answer.
+  /// The node has booted, and so has forgotten any transfer. A request that crossed its boot-up may still be answered.
   void node_restarted();
   /// The capture ends, or misses traffic: nobody is to blame for what is unfinished.
   void lose_sight(std::string_view why);

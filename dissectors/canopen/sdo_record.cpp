@@ -12,19 +12,22 @@ namespace {
 /// CiA 302's program data and program control.
 bool programs_flash(ObjectKey key) { return index_of(key) == 0x1F50 || index_of(key) == 0x1F51; }
 
+/// A scenario line gets a number as `value` and `size`, anything else as `data`, and no part of a broken-off transfer.
 void add_sdo_data(Record& record, const SdoTransfer& transfer, sdo::Mode mode) {
   const Bytes data = transfer.data();
-  const bool whole = transfer.result == SdoTransfer::Result::Ok || mode == sdo::Mode::Expedited;
+  const bool whole = transfer.result == SdoTransfer::Result::Ok || mode == sdo::Mode::Expedited ||
+                     (transfer.write && transfer.announced == data.size());
   const std::size_t size = whole ? data.size() : transfer.announced.value_or(data.size());
   const bool number = sdo::fits_expedited(data.size());
-  record.add_text(kTransfer, sdo::mode_name(mode)).with_traits(mode == sdo::usual_mode(size) ? kDerived : 0);
-  record.add_data(kData, data).at(sdo::kHeadSize, data.size()).with_traits(number && whole ? kDerived : 0);
+  const bool implied = whole ? mode == sdo::usual_mode(size) : !transfer.write && mode != sdo::Mode::Block;
+  record.add_text(kTransfer, sdo::mode_name(mode)).with_traits(implied ? kDerived : 0);
+  record.add_data(kData, data).at(sdo::kHeadSize, data.size()).with_traits(whole && !number ? 0 : kDerived);
   if (number) {
     record.add(kValue, static_cast<std::int64_t>(little_endian(data)))
         .at(sdo::kHeadSize, data.size())
         .with_traits(whole ? kMeasured : kDerived);
   }
-  record.add(kSize, static_cast<std::int64_t>(size)).with_traits(number || !whole ? 0 : kDerived);
+  record.add(kSize, static_cast<std::int64_t>(size)).with_traits((whole ? number : transfer.write) ? 0 : kDerived);
 }
 
 void add_abort(Record& record, const SdoTransfer& transfer) {
@@ -53,7 +56,8 @@ void add_sdo_fields(Record& record, const SdoTransfer& transfer, const Entry* en
   record.frames = transfer.frames;
   record.bytes = transfer.bytes;
   record.asks = true;
-  record.repeat = transfer.repeat;
+  // A repeat that is answered holds that answer, and so is more than a copy.
+  record.repeat = transfer.repeat && !transfer.answered;
   if (transfer.write && programs_flash(transfer.key)) record.traits |= kFlash;
   record.add(kIndex, index_of(transfer.key)).at(1, 2);
   record.add(kSubindex, subindex_of(transfer.key)).at(3, 1);
@@ -83,6 +87,16 @@ void add_sdo_outcome(Record& record, SdoTransfer& transfer, bool trilys) {
   } else if (transfer.shortest_frame < kFrameSize) {
     record.flag(kSdoShort, fmt::format("a frame of {} bytes", transfer.shortest_frame));
   }
+}
+
+std::optional<Artifact> extract_domain(const Record& record) {
+  const Field *transfer = record.find(kTransfer), *result = record.find(kResult), *data = record.find(kData);
+  if (transfer == nullptr || result == nullptr || data == nullptr || record.find(kNamed) != nullptr)
+    return std::nullopt;
+  if (result->text() != kResultOk || transfer->text() == sdo::mode_name(sdo::Mode::Expedited)) return std::nullopt;
+  return Artifact{fmt::format("node{}-{:04X}-{}-{}.bin", record.integer(kNode), record.integer(kIndex),
+                              record.integer(kSubindex), record.type == &kSdoWrite ? "written" : "read"),
+                  {data->data().begin(), data->data().end()}};
 }
 
 }  // namespace fieldtap::canopen

@@ -2,6 +2,7 @@
 
 #include "dissectors/canopen/dictionary.h"
 #include "dissectors/canopen/sdo_follower.h"
+#include "dissectors/protocol.h"
 
 namespace fieldtap::canopen {
 
@@ -9,5 +10,8 @@ namespace fieldtap::canopen {
 void add_sdo_fields(Record& record, const SdoTransfer& transfer, const Entry* entry, NamedValue& named);
 /// Adds the result, and takes the findings.
 void add_sdo_outcome(Record& record, SdoTransfer& transfer, bool trilys);
+
+/// The data of a finished transfer that is neither a number nor text.
+std::optional<Artifact> extract_domain(const Record& record);
 
 }  // namespace fieldtap::canopen

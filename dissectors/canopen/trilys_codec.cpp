@@ -72,6 +72,10 @@ std::optional<std::uint32_t> refusal_of(ObjectKey key, Bytes data) {
   return std::nullopt;
 }
 
+bool restarts(ObjectKey key, Bytes data) {
+  return key == kRebootObject && little_endian(data) != 0 && !refusal_of(key, data);
+}
+
 int bit_rate_of(std::uint64_t code) {
   static constexpr int kRates[] = {0, 1000, 500, 250, 125, 0, 50, 20, 10};
   return code < std::size(kRates) ? kRates[code] : 0;

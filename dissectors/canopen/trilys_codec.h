@@ -23,6 +23,8 @@ const std::shared_ptr<const Dictionary>& dictionary();
 bool is_own_object(ObjectKey key);
 /// Why the display refuses this write, as an abort code; nothing if it accepts it.
 std::optional<std::uint32_t> refusal_of(ObjectKey key, Bytes data);
+/// Whether writing this makes the display restart.
+bool restarts(ObjectKey key, Bytes data);
 /// In kbit/s; 0 for a code that stands for none.
 int bit_rate_of(std::uint64_t code);
 /// Reads `lcd=`, which is 2x16 or 4x16. Throws Error.
@@ -33,6 +35,10 @@ struct Cell {
   int row = 1, column = 1;
 };
 constexpr bool is_text_base(std::uint32_t base) { return base >= 0x100 && base < kPrintBase && base % 0x100 == 0; }
+/// Whether it is one of the five ids that put something on this display.
+constexpr bool shows_text(std::uint32_t id, int node) {
+  return node_in(id) == node && (is_text_base(base_in(id)) || base_in(id) == kPrintBase);
+}
 /// Where the text of the id with this base appears.
 constexpr Cell cell_of(std::uint32_t base) { return {base >= 0x300 ? 2 : 1, base % 0x200 == 0 ? 9 : 1}; }
 constexpr std::uint32_t text_base_of(Cell cell) {
