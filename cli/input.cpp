@@ -113,12 +113,17 @@ void Input::pump(FrameSink& sink) {
   constexpr std::uint64_t kProgressStride = 4096;
   if (links_ != nullptr) say("ready: listening on " + links_->describe());
   ProgressBar progress(show_progress);
+  bool has_origin = false;
   Nanos last_wanted = kNever;
   for (Frame frame; source_->next(frame) && frame.time <= last_wanted;) {
-    if (frame.no != 0 && frames_++ % kProgressStride == 0) {
-      if (frames_ == 1 && on_origin) on_origin(frame.time);
-      if (frames_ == 1 && links_ == nullptr && duration_ != kNever) last_wanted = frame.time + duration_;
-      if (frames_ > 1 && piped_ && must_stop()) last_wanted = -1;  // a busy pipe never idles
+    // A file's notice before its first frame has no time; a link's has.
+    if (!has_origin && (frame.no != 0 || links_ != nullptr)) {
+      has_origin = true;
+      if (on_origin) on_origin(frame.time);
+      if (links_ == nullptr && duration_ != kNever) last_wanted = frame.time + duration_;
+    }
+    if (frame.no != 0 && ++frames_ % kProgressStride == 0) {
+      if (piped_ && must_stop()) last_wanted = -1;  // a busy pipe never idles
       progress.show(source_->progress());
     }
     if (recorder_) recorder_->on_frame(frame);

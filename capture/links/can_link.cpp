@@ -59,7 +59,13 @@ class CanBatch {
 
   const canfd_frame& frame(int i) const { return slots_[i].frame; }
   bool is_fd(int i) const { return headers_[i].msg_len == CANFD_MTU; }
+  std::uint32_t drops_before(int i) { return ancillary<std::uint32_t>(i, SO_RXQ_OVFL); }
+  Nanos stamp(int i) {
+    const auto time = ancillary<timespec>(i, SCM_TIMESTAMPNS);
+    return time.tv_sec * kSecond + time.tv_nsec;
+  }
 
+ private:
   template <typename Value>
   Value ancillary(int i, int type) {
     Value value{};
@@ -70,7 +76,6 @@ class CanBatch {
     return value;
   }
 
- private:
   struct Slot {
     canfd_frame frame;
     iovec vector;
@@ -131,6 +136,9 @@ class CanLink final : public BasicLink {
   static constexpr Nanos kSendRetry = 500 * kMicrosecond;
 
   bool bind_to(const Interface& target) {
+    // An interface that vanishes takes the socket's default filter with it.
+    const can_filter everything{};
+    setsockopt(socket_.get(), SOL_CAN_RAW, CAN_RAW_FILTER, &everything, sizeof everything);
     const sockaddr_can address{.can_family = AF_CAN, .can_ifindex = target.index};
     return bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
   }
@@ -139,15 +147,14 @@ class CanLink final : public BasicLink {
     const int count = batch_.receive(socket_.get());
     if (count < 0 && !try_again()) return lose();
     if (count > 0 && away_since_ != kNever) look_for_return();
-    for (int i = 0; i < count; ++i) deliver(i);
+    const StampConverter time_of(loop_);
+    for (int i = 0; i < count; ++i) deliver(i, time_of(batch_.stamp(i)));
     // Drops are told with the next frame, and after the end of a burst there may be none.
     if (count == CanBatch::kSize) drop_check_.set(10 * kMillisecond);
   }
 
-  void deliver(int i) {
-    const auto stamp = batch_.ancillary<timespec>(i, SCM_TIMESTAMPNS);
-    const Nanos time = stamp.tv_sec == 0 ? loop_.now() : loop_.from_wall_clock(stamp.tv_sec * kSecond + stamp.tv_nsec);
-    note_drops(batch_.ancillary<std::uint32_t>(i, SO_RXQ_OVFL), time);
+  void deliver(int i, Nanos time) {
+    note_drops(batch_.drops_before(i), time);
     const canfd_frame& frame = batch_.frame(i);
     const CanHeader can = from_kernel(frame, batch_.is_fd(i));
     const std::size_t size = can.remote ? 0 : std::min<std::size_t>(frame.len, can.fd ? CANFD_MAX_DLEN : CAN_MAX_DLEN);

@@ -75,15 +75,6 @@ EventLoop::~EventLoop() = default;
 
 Nanos EventLoop::now() const { return core_->origin + read_clock(CLOCK_MONOTONIC); }
 
-Nanos EventLoop::from_wall_clock(Nanos stamp) {
-  // The lead changes only when the wall clock is set, and the bracket keeps a preemption from looking like that.
-  const Nanos before = now();
-  const Nanos wall = read_clock(CLOCK_REALTIME);
-  const Nanos expected = wall - core_->wall_clock_lead;
-  if (expected < before - kMillisecond || expected > now() + kMillisecond) core_->wall_clock_lead = wall - before;
-  return std::min(stamp - core_->wall_clock_lead, before);
-}
-
 void EventLoop::run_until(Nanos deadline) {
   if (interrupted()) return;
   if (deadline <= now()) {
@@ -154,6 +145,14 @@ void Watch::once_writable(Callback on_writable) {
                                 [state = state_, call = std::move(on_writable)](boost::system::error_code error) {
                                   if (!error && state->descriptor.is_open()) call();
                                 });
+}
+
+StampConverter::StampConverter(EventLoop& loop) : now_(loop.now()), lead_(loop.core().wall_clock_lead) {
+  // The lead changes only when the wall clock is set, and the bracket keeps a preemption from looking like that.
+  const Nanos wall = read_clock(CLOCK_REALTIME);
+  if (wall - lead_ < now_ - kMillisecond || wall - lead_ > loop.now() + kMillisecond) {
+    loop.core().wall_clock_lead = lead_ = wall - now_;
+  }
 }
 
 struct Alarm::State {

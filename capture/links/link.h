@@ -16,8 +16,6 @@ class EventLoop {
 
   /// The one clock of all links and deadlines: monotonic, set to the wall clock when the loop was made.
   Nanos now() const;
-  /// A time stamp of the kernel on that clock. They differ once the wall clock has been set.
-  Nanos from_wall_clock(Nanos stamp);
   /// Waits until something has been handled, or `deadline` (or kNever) has come. An Error of a link comes out here.
   void run_until(Nanos deadline);
   /// Handles one thing that is ready, without waiting; false if there was none.

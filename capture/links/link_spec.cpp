@@ -47,7 +47,8 @@ std::uint32_t parse_rate(const LinkSpec& spec, std::string_view text) {
   const std::string word = to_lower(trim(text));
   const double unit = word.ends_with('k') ? 1e3 : word.ends_with('m') ? 1e6 : 1;
   const double rate = unit * parse_real(word.substr(0, word.size() - (unit > 1 ? 1 : 0))).value_or(0);
-  if (rate < 1 || rate > kFastest) malformed(spec, fmt::format("'{}' is not a bit rate", text));
+  const bool is_framing = word.find('e') != std::string::npos;  // 8E1 would pass for 80
+  if (is_framing || rate < 1 || rate > kFastest) malformed(spec, fmt::format("'{}' is not a bit rate", text));
   return static_cast<std::uint32_t>(std::lround(rate));
 }
 

@@ -55,6 +55,7 @@ class LiveSource::Reader {
   static constexpr Nanos kDeliveryInterval = 20 * kMillisecond;
   /// How long after its time stamp a frame may still be on its way through the kernel; libpcap takes up to 20 ms.
   static constexpr Nanos kSettlingTime = 40 * kMillisecond;
+  static constexpr Nanos kLongestCatchingUp = 3 * kSecond;
 
   struct Source final : LinkHandler {
     explicit Source(Reader& owner) : reader(owner) {}
@@ -87,6 +88,7 @@ class LiveSource::Reader {
   }
 
   void receive(const Frame& frame, Source& source) {
+    last_arrival_ = frame.time;
     // After a loss, wait for real room: a gap after every frame would help nobody.
     if (backlog_ > (source.unreported_drops == 0 ? kMaxBacklogBytes : kMaxBacklogBytes / 2)) {
       ++source.unreported_drops;
@@ -129,7 +131,9 @@ class LiveSource::Reader {
   Nanos read_until(Nanos deadline) {
     while (loop_.now() < deadline) loop_.run_until(deadline);
     const Nanos now = loop_.now();
-    while (loop_.poll() && loop_.now() < now + 4 * kDeliveryInterval) {
+    while (loop_.poll()) {
+      const Nanos patience = last_arrival_ < now ? kLongestCatchingUp : kDeliveryInterval;
+      if (loop_.now() > now + patience) break;
     }
     return now;
   }
@@ -155,6 +159,7 @@ class LiveSource::Reader {
   std::deque<Source> sources_;
   std::map<std::string, int> name_uses_;
   Nanos end_ = kNever;
+  Nanos last_arrival_ = 0;
   std::deque<KeptFrame> settling_;
   std::uint64_t backlog_drops_ = 0;
 

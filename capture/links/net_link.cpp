@@ -83,13 +83,14 @@ class NetLink final : public BasicLink {
 
   void receive() {
     constexpr int kMostAtOnce = 1024;
+    const StampConverter time_of(loop_);
     for (int i = 0; i < kMostAtOnce; ++i) {
       pcap_pkthdr* header = nullptr;
       const std::uint8_t* data = nullptr;
       const int status = pcap_next_ex(handle_.get(), &header, &data);
       if (status < 0) lose();
       if (status <= 0) return;
-      const Nanos time = loop_.from_wall_clock(header->ts.tv_sec * kSecond + header->ts.tv_usec * stamp_unit_);
+      const Nanos time = time_of(header->ts.tv_sec * kSecond + header->ts.tv_usec * stamp_unit_);
       handler_.on_frame({.time = time, .link = &info_, .data = {data, header->caplen}, .wire_length = header->len}, 0);
     }
   }

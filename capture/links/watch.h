@@ -1,4 +1,4 @@
-// What links need from the event loop, without Asio's headers. Either class may be destroyed inside its own callback,
+// What links need from the event loop, without Asio's headers. A watch or alarm may be destroyed in its own callback,
 // and never calls back afterwards.
 #pragma once
 
@@ -22,6 +22,22 @@ class Watch {
 
  private:
   std::shared_ptr<State> state_;
+};
+
+/// Puts the kernel's time stamps on the loop's clock; the two differ once the wall clock has been set. Make one for
+/// each batch of frames.
+class StampConverter {
+ public:
+  explicit StampConverter(EventLoop& loop);
+
+  Nanos operator()(Nanos stamp) const {
+    const bool before_the_clock_was_set_back = stamp - lead_ > now_ + kSecond;
+    return stamp == 0 || before_the_clock_was_set_back ? now_ : stamp - lead_;
+  }
+
+ private:
+  Nanos now_;
+  Nanos lead_;
 };
 
 class Alarm {

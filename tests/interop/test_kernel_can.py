@@ -1,0 +1,110 @@
+"""SocketCAN on a real kernel, against can-utils."""
+import json
+import os
+import re
+import signal
+import socket
+import struct
+from pathlib import Path
+
+from harness import Case
+from kernel_can import BUS, main
+
+
+def log_entries(text):
+    """(seconds, frame) for each line of a candump log."""
+    return [(float(time), frame) for time, frame in re.findall(r"^\(([\d.]+)\) \S+ (\S+)", text, re.MULTILINE)]
+
+
+class BusCase(Case):
+    def ip_link(self, *arguments):
+        self.run_program("ip", "link", *arguments)
+
+    def cansend(self, *frames, bus=BUS):
+        for frame in frames:
+            self.run_program("cansend", bus, frame)
+
+    def candump(self):
+        def listeners():
+            return Path("/proc/net/can/rcvlist_all").read_text().count(BUS)
+
+        before = listeners()
+        dump = self.spawn("candump", "-L", f"{BUS},0:0,#FFFFFFFF")
+        self.eventually(lambda: listeners() > before, "candump")
+        return dump
+
+
+class Capturing(BusCase):
+    def test_we_record_what_candump_does_and_send_nothing(self):
+        path = self.folder / "bus.log"
+        capture = self.start("capture", f"can:{BUS}", "-w", path)
+        dump = self.candump()
+        for kind in ([], ["-e"], ["-R"], ["-f"], ["-b", "-E", "-e"]):
+            self.run_program("cangen", BUS, "-g", "1", "-n", "40", *kind)
+        self.cansend("20000004#0008000000000000", "123#454E44")
+        dump.wait_for("123#454E44")
+        self.assertEqual(capture.stop(), 0)
+        dump.stop()
+        ours, theirs = log_entries(path.read_text()), log_entries(dump.stdout)
+        # Newer kernels set a flag on every FD frame, which candump shows.
+        plain = [re.sub(r"##(.)", lambda flags: f"##{int(flags[1], 16) & 3}", frame) for _, frame in theirs]
+        self.assertEqual([frame for _, frame in ours], plain)
+        self.assertEqual(len(ours), 202)
+        self.assertIn("202 frames", capture.stderr)
+
+    def test_times_are_the_kernels_even_if_we_are_held_up(self):
+        tap = self.start("decode", f"can:{BUS}", "--frames", "--format", "jsonl")
+        dump = self.candump()
+        tap.process.send_signal(signal.SIGSTOP)
+        os.waitpid(tap.process.pid, os.WUNTRACED)
+        self.run_program("cangen", BUS, "-g", "100", "-n", "3", "-I", "7E9")
+        theirs = [log_entries(dump.wait_for("7E9"))[0][0] for _ in range(3)]
+        tap.process.send_signal(signal.SIGCONT)
+        ours = [json.loads(tap.wait_for('"can"'))["time"] for _ in range(3)]
+        self.assertAlmostEqual(ours[2] - ours[0], theirs[2] - theirs[0], delta=2e-5)
+
+    def test_error_frames_are_findings_and_bus_off_is_outlived(self):
+        check = self.start("check", f"can:{BUS}", "--format", "json")
+        tap = self.start("decode", f"can:{BUS}")
+        self.cansend("20000020#0000000000000000", "20000040#0000000000000000", "7E9#CAFE")
+        for text in ("no node acknowledged", "can.bus_off", "CA FE"):
+            tap.wait_for(text)
+        self.assertEqual(check.stop(signal.SIGINT), 1)
+        self.assertEqual({finding["code"] for finding in json.loads(check.stdout)["findings"]},
+                         {"can.error", "can.bus_off"})
+
+    def test_the_interface_may_go_down_or_vanish_and_come_back(self):
+        self.ip_link("add", "spare0", "type", "vcan")
+        self.addCleanup(self.ip_link, "delete", "spare0")
+        self.assertIn("run: sudo ip link set spare0 up", self.fieldtap("decode", "can:spare0", status=2).stderr)
+        self.assertRegex(self.fieldtap("links").stdout, r"can:spare0 +CAN .*down; run: sudo ip link set spare0 up")
+        self.ip_link("set", "spare0", "up")
+        tap = self.start("decode", "can:spare0")
+        for away, back in ((["set", "spare0", "down"], ["set", "spare0", "up"]),
+                           (["delete", "spare0"], ["add", "spare0", "up", "type", "vcan"])):
+            self.ip_link(*away)
+            tap.wait_for("went down")
+            self.ip_link(*back)
+            tap.wait_for("is back")
+            self.cansend("7E9#CAFE", bus="spare0")
+            tap.wait_for("CA FE")
+
+    def test_every_frame_is_either_recorded_or_counted_as_dropped(self):
+        sent, path = 40000, self.folder / "flood.log"
+        capture = self.start("capture", f"can:{BUS}", "-w", path)
+        capture.process.send_signal(signal.SIGSTOP)
+        os.waitpid(capture.process.pid, os.WUNTRACED)
+        with socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW) as sender:
+            sender.bind((BUS,))
+            for _ in range(sent):
+                sender.send(struct.pack("=IB3x8x", 0x7E9, 0))
+        capture.process.send_signal(signal.SIGCONT)
+        self.eventually(lambda: "the kernel dropped" in path.read_text(), "the gap")
+        self.assertEqual(capture.stop(), 0)
+        frames, dropped = map(int, re.search(r"(\d+) frames, .* (\d+) dropped", capture.stderr).groups())
+        self.assertEqual((frames + dropped, len(log_entries(path.read_text()))), (sent, frames))
+        self.assertIn("capture.gap", self.fieldtap("check", path, status=None).stdout)
+
+
+if __name__ == "__main__":
+    main()
