@@ -16,7 +16,12 @@ namespace fieldtap::vippanel {
 namespace {
 
 constexpr std::array kDirections{Direction::Forward, Direction::Backward, Direction::Shared};
-constexpr std::size_t kMostStrayBytes = 3;
+
+/// A few stray bytes are harmless, unless they are what is left of a telegram.
+const FindingDef& noise_or_garbage(Bytes bytes) {
+  constexpr std::size_t kMostStrayBytes = 3;
+  return bytes.size() <= kMostStrayBytes && command_for(bytes[0]).letter == Letter::None ? kLinkNoise : kLinkGarbage;
+}
 
 class PanelDissector final : public Dissector {
  public:
@@ -77,9 +82,7 @@ class PanelDissector final : public Dissector {
       if (const Nanos due = lane.last_time() + kLongestPause; due > now) {
         host_.wake_at(due);
       } else {
-        const bool stray =
-            command_for(lane.held().wire()[0]).letter == Letter::None && lane.held().wire().size() <= kMostStrayBytes;
-        discard(direction, stray ? kLinkNoise : kLinkGarbage, "no terminator followed");
+        discard(direction, noise_or_garbage(lane.held().wire()), "no terminator followed");
       }
     }
     exchanges_.expire(now);
@@ -137,7 +140,13 @@ class PanelDissector final : public Dissector {
     Lane& lane = lane_of(direction);
     opening_ = false;
     if (!lane.held().terminated()) return discard(direction, kLinkGarbage, "no terminator within 65,535 bytes");
-    if (lane.held().body().empty()) return reject(direction);
+    if (lane.held().body().empty()) {
+      const bool cut = lane.cut;
+      reject(direction);
+      // The cut may have fallen between an escape and its 0x0D, and then the telegram goes on.
+      lane.cut = cut;
+      return;
+    }
 
     Telegram telegram = mode_.read(lane.held().body());
     if (!telegram.sound() && skip_noise(telegram, direction)) telegram = mode_.read(lane.held().body());
@@ -158,10 +167,7 @@ class PanelDissector final : public Dissector {
     Lane& lane = lane_of(direction);
     const std::size_t count = lane.held().wire_offset(find_telegram(whole, mode_, lane.last_read(), lane.cut));
     if (count == 0) return false;
-    emit_garbage(direction, count,
-                 lane.cut                   ? kCapturePartial
-                 : count <= kMostStrayBytes ? kLinkNoise
-                                            : kLinkGarbage,
+    emit_garbage(direction, count, lane.cut ? kCapturePartial : noise_or_garbage(lane.held().wire().first(count)),
                  "they precede a telegram; if its receiver got them too, it has ignored or refused it");
     lane.drop(count);
     return true;

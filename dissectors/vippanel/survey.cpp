@@ -32,11 +32,15 @@ std::vector<Heard> bodies_in(std::span<const Frame> frames, Medium medium) {
 
 /// Those up to the first reset or change of mode.
 std::span<const Heard> in_opening_mode(std::span<const Heard> heard) {
+  const auto is = [&](std::size_t i, Letter letter) {
+    return i < heard.size() && command_for(heard[i].body[0]).letter == letter;
+  };
   for (std::size_t i = 0; i < heard.size(); ++i) {
-    const Telegram bare = read_telegram(heard[i].body, {});
-    if (bare.fits && (bare.letter() == Letter::Reset || bare.letter() == Letter::Started)) return heard.first(i);
-    constexpr std::size_t kLongestGrant = 5;
-    if (bare.letter() == Letter::Mode && bare.body.size() <= kLongestGrant) return heard.first(i + 1);
+    if ((is(i, Letter::Reset) || is(i, Letter::Started)) && read_telegram(heard[i].body, {}).fits)
+      return heard.first(i);
+    // An `m` by itself may be the end of a text that the capture cut.
+    if (is(i, Letter::Mode) && (is(i + 1, Letter::AcceptMode) || (i > 0 && is(i - 1, Letter::SetMode))))
+      return heard.first(i + 1);
   }
   return heard;
 }

@@ -142,6 +142,14 @@ TEST(VipResync, ACaptureCutAtBothEndsEarnsNotesOnly) {
   EXPECT_THAT(decoded.alarms(), IsEmpty());
 }
 
+TEST(VipResync, TheEndOfACutTelegramMayLookLikeAnything) {
+  for (const char* tail : {"0D 04 AC 0D", "6D A4 0D", "1B 0D 92 0D"}) {
+    const Decoded decoded = tapped(fmt::format("= {}; = 06 04 F5 0D; = 42 FF 05 B9 0D; = 06 05 F4 0D", tail), {});
+    EXPECT_THAT(decoded.outline(), ElementsAre("hmi ack", "plc backlight", "hmi ack")) << tail;
+    EXPECT_THAT(decoded.alarms(), IsEmpty()) << tail;
+  }
+}
+
 TEST(VipResync, ATelegramIsFoundAfterNoise) {
   for (const char* noise : {"00", "FF FE 80", "31 32 33 41 9C 1B 55", "57 48"}) {
     const Decoded decoded = tapped(after_start(fmt::format("> {} 57 48 69 02 F5 0D; < 06 02 F7 0D", noise)));
