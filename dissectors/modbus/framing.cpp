@@ -66,7 +66,8 @@ std::size_t size_by_crc(Bytes start) {
   boost::crc_optimal<16, 0x8005, 0xFFFF, 0, true, true> crc;
   for (std::size_t size = 1; size <= std::min(start.size(), kMaxRtuAdu); ++size) {
     crc.process_byte(start[size - 1]);
-    if (size >= kMinRtuAdu && crc.checksum() == 0) return size;
+    // A CRC that ends in 00 holds one byte early. Function 8 carries whole words, which settles that.
+    if (size >= kMinRtuAdu && crc.checksum() == 0 && (start[1] != 8 || size % 2 == 0)) return size;
   }
   return 0;
 }

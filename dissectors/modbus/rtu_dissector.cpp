@@ -52,13 +52,15 @@ class RtuStream final : RtuExpectation {
     if (std::exchange(settled_, true)) return;
     take_frames(true, false);
     if (buffer_.empty() || cut_) return;
-    const std::size_t lead = leading_strays(0, buffer_.size());
-    const Bytes rest = buffer_.bytes().subspan(lead);
-    if (rest.size() < kMinRtuAdu) return;
-    const std::size_t size = rtu_size(rest, likely_sender(rest));
-    if (size != kSizeNotYetKnown && size <= rest.size() && rest.size() - size <= kMostNoiseBytes &&
-        explain(lead, lead + size).size != 0) {
-      drop_unframed(lead + size);
+    for (const std::size_t lead : {leading_strays(0, buffer_.size()), std::size_t{0}}) {
+      const Bytes rest = buffer_.bytes().subspan(lead);
+      const Explanation found = explain(lead, buffer_.size());
+      if (found.size == 0 || rest.size() - found.size > kMostNoiseBytes) continue;
+      // The start of a long frame can look like all of a short one from the other side.
+      if (found.from != opposite(likely_sender(rest)) || found.certain) {
+        drop_unframed(lead + found.size);
+        return;
+      }
     }
   }
 
@@ -78,6 +80,7 @@ class RtuStream final : RtuExpectation {
   struct Explanation {
     std::size_t size = 0;
     Role from = Role::Unknown;  ///< of a damaged frame; unknown for an intact one that the search could not measure
+    bool certain = false;
   };
 
   Role likely_sender(Bytes start) const override { return line_.likely_sender(start[0], start.subspan(1), direction_); }
@@ -134,8 +137,8 @@ class RtuStream final : RtuExpectation {
     const Bytes rest = buffer_.bytes().subspan(at, end - at);
     if (rest.size() < kMinRtuAdu) return {};
     const std::size_t burst = std::min(buffer_.next_boundary(at, kAdapterSkew), end) - at;
-    if (const std::size_t size = size_by_crc(rest.first(burst)); size != 0 && burst - size <= kMostNoiseBytes)
-      return {size};
+    const std::size_t intact = size_by_crc(rest.first(burst));
+    if (intact != 0 && intact + leading_strays(at + intact, at + burst) == burst) return {intact};
 
     const auto ends_well = [&](std::size_t size) {
       if (size < kMinRtuAdu || size > rest.size()) return false;
@@ -143,7 +146,13 @@ class RtuStream final : RtuExpectation {
       return next == rest.size() || (size <= burst && burst <= next) || line_.has_seen(rest[next]);
     };
     const Role likely = likely_sender(rest);
+    for (std::size_t size = burst; burst - size <= kMostNoiseBytes && size >= kMinRtuAdu; --size) {
+      const Role from = sender_despite_flipped_bit(rest.first(size), *this);
+      if (from != Role::Unknown) return {size, from, true};
+      if (!is_stray(rest[size - 1])) break;
+    }
     for (const Role from : {likely, opposite(likely)}) {
+      if (from == opposite(line_.sender_of(direction_))) continue;
       const std::size_t size = rtu_size(rest, from);
       const bool believable = could_begin_pdu(rest.subspan(1), from) || (line_.has_seen(rest[0]) && from == likely);
       if (believable && ends_well(size)) return {size, from};
@@ -153,10 +162,6 @@ class RtuStream final : RtuExpectation {
     if (!open.empty() && line_.sender_of(direction_) != kClient) {
       const std::size_t size = open.back().response_size() + kRtuOverhead;
       if ((rest[0] == open.back().unit || rest[1] == open.back().function) && ends_well(size)) return {size, kServer};
-    }
-    for (std::size_t size = burst; burst - size <= kMostNoiseBytes && size >= kMinRtuAdu; --size) {
-      if (is_one_bit_from_a_frame(rest.first(size), likely)) return {size, likely};
-      if (!is_stray(rest[size - 1])) break;
     }
     return {};
   }

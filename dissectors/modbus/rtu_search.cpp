@@ -49,16 +49,19 @@ RtuFind find_open_frame(Bytes bytes, RtuFind next) {
 
 }  // namespace
 
-bool is_one_bit_from_a_frame(Bytes bytes, Role from) {
+Role sender_despite_flipped_bit(Bytes bytes, const RtuExpectation& expectation) {
   constexpr std::size_t kLongestHead = 7;
-  if (bytes.size() >= kMaxRtuAdu) return false;
+  if (bytes.size() >= kMaxRtuAdu) return Role::Unknown;
   ByteVector mended(bytes.begin(), bytes.end());
   for (std::size_t bit = 0; bit < 8 * std::min(kLongestHead, bytes.size()); ++bit) {
     mended[bit / 8] ^= 1 << bit % 8;
-    if (is_sound_pdu(rtu_adu(mended).pdu, from) && crc_holds(mended)) return true;
+    const Role likely = expectation.likely_sender(mended);
+    for (const Role from : {likely, opposite(likely)}) {
+      if (is_sound_pdu(rtu_adu(mended).pdu, from) && crc_holds(mended)) return from;
+    }
     mended[bit / 8] = bytes[bit / 8];
   }
-  return false;
+  return Role::Unknown;
 }
 
 RtuFind RtuSearch::in(Bytes bytes, std::size_t from) const {

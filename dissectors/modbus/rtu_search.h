@@ -41,8 +41,8 @@ struct RtuSearch {
   RtuFind in(Bytes bytes, std::size_t from = 0) const;
 };
 
-/// Whether one flipped bit, among those that tell a frame's length, is all that is wrong with it.
-bool is_one_bit_from_a_frame(Bytes bytes, Role from);
+/// The sender of a frame whose one fault is a flipped bit among those that tell its length; else Role::Unknown.
+Role sender_despite_flipped_bit(Bytes bytes, const RtuExpectation& expectation);
 
 /// The size of the frame that `start` begins if `from` sent it; else kSizeNotYetKnown, or kSizeOpen and more.
 inline std::size_t rtu_size(Bytes start, Role from) {

@@ -94,7 +94,8 @@ bool SerialLine::take_as_echo(const Arrival& arrival, Direction direction, bool 
 
 Role SerialLine::judge_ambiguous(const Arrival& arrival, Direction direction) const {
   if (const Role by_direction = sender_of(direction); by_direction != Role::Unknown) return by_direction;
-  if (exchange_.open().empty()) return kClient;
+  if (damaged_from_ == kClient && arrival.origin.first - damaged_at_ < kShortestPatience) return kServer;
+  if (exchange_.open().empty() || damaged_from_ != Role::Unknown) return kClient;
   const Adu& adu = arrival.adu;
   const Exchange::Pending& request = exchange_.open().back();
   if (request.unit != adu.unit || request.function != adu.pdu[0]) return kClient;
@@ -132,6 +133,7 @@ void SerialLine::accept(const Arrival& arrival, Direction direction) {
   const bool first = seen_.none();
   learn(sender, direction, by_content != Role::Unknown);
   seen_[adu.unit] = true;
+  damaged_from_ = Role::Unknown;
   const auto open = exchange_.open();
   if (sender == kServer) {
     if (!open.empty()) slowest_answer_ = std::max({slowest_answer_, arrival.origin.first - open.back().time, Nanos{1}});
@@ -151,6 +153,8 @@ void SerialLine::accept(const Arrival& arrival, Direction direction) {
 void SerialLine::damaged(Bytes bytes, std::uint8_t unit, Role from, const Origin& origin, std::string text) {
   int owner = seen_[unit] ? unit : Reporter::kNoUnit;
   std::uint64_t request = 0;
+  damaged_from_ = from;
+  damaged_at_ = origin.last;
   if (from == kServer && !exchange_.open().empty()) {
     owner = exchange_.open().back().unit;
     request = exchange_.excuse_latest();

@@ -45,7 +45,8 @@ class SerialLine {
   Exchange exchange_;
   std::bitset<256> seen_, answering_;        ///< by unit
   std::optional<Exchange::Pending> latest_;  ///< the last request, until it is echoed or answered
-  Nanos slowest_answer_ = 0;
+  Nanos slowest_answer_ = 0, damaged_at_ = 0;
+  Role damaged_from_ = Role::Unknown;  ///< if the last frame was damaged
   std::uint16_t server_port_;
   Direction client_ = Direction::Shared, latest_direction_ = Direction::Shared;
   bool client_certain_ = false;

@@ -102,7 +102,7 @@ TEST(ModbusProperties, CuttingATcpStreamChangesNothing) {
 }
 
 TEST(ModbusProperties, OneFlippedBitCostsOneFrame) {
-  EXPECT_TRUE(rc::check([](std::uint32_t seed) {
+  EXPECT_TRUE(rc::check([](std::uint32_t seed, bool two_wire) {
     std::mt19937 random(seed);
     const std::vector<Sent> all = random_exchanges(random);
     const std::size_t victim = 2 + random() % (all.size() - 4);
@@ -110,7 +110,7 @@ TEST(ModbusProperties, OneFlippedBitCostsOneFrame) {
     for (std::size_t i = 0; i < all.size(); ++i) {
       ByteVector frame = with_crc(all[i].unit_and_pdu);
       if (i == victim) frame[random() % frame.size()] ^= 1 << random() % 8;
-      log.add(all[i].request ? '>' : '<', frame, 30);
+      log.add(two_wire ? '=' : all[i].request ? '>' : '<', frame, 30);
     }
     const Decoded decoded = log.decode();
     RC_ASSERT(decoded.messages().size() == all.size() - 1);
