@@ -26,7 +26,7 @@ void bind_parameter(CLI::App& app, const Parameter& parameter, BoundParameter& b
   }
   bound.option = app.add_option(parameter.names, bound.values);
   const bool many = parameter.count == Parameter::Any || parameter.count == Parameter::AtLeastOne;
-  if (!many) bound.option->expected(1);
+  if (!many) bound.option->expected(parameter.value_name.starts_with('[') ? 0 : 1, 1);
   bound.option->allow_extra_args(positional && many);
   bound.option->required(parameter.count == Parameter::Required || parameter.count == Parameter::AtLeastOne);
 }

@@ -43,15 +43,6 @@ std::optional<Trigger> trigger_from(const Arguments& arguments) {
   return trigger;
 }
 
-void refuse_to_overwrite_input(const std::string& path, const std::string& input) {
-  struct stat in {};
-  struct stat out {};
-  const bool known = (input == "-" ? fstat(STDIN_FILENO, &in) : stat(input.c_str(), &in)) == 0;
-  if (known && stat(path.c_str(), &out) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino) {
-    throw Error(path + ": it is also the input; choose another name");
-  }
-}
-
 /// Live traffic does not come again, so this cannot wait for the writer's report at the end.
 void refuse_unfit_format(const std::string& path, const std::string& link) {
   const std::string name = to_lower(path);
@@ -64,6 +55,15 @@ void refuse_unfit_format(const std::string& path, const std::string& link) {
 }
 
 }  // namespace
+
+void refuse_to_overwrite_input(const std::string& path, const std::string& input) {
+  struct stat in {};
+  struct stat out {};
+  const bool known = (input == "-" ? fstat(STDIN_FILENO, &in) : stat(input.c_str(), &in)) == 0;
+  if (known && stat(path.c_str(), &out) == 0 && in.st_dev == out.st_dev && in.st_ino == out.st_ino) {
+    throw Error(path + ": it is also the input; choose another name");
+  }
+}
 
 std::vector<Parameter> long_recording_parameters() {
   return {{"--rotate-size", "SIZE", "begin a new file at this size, such as 10M"},

@@ -5,6 +5,9 @@
 
 namespace fieldtap::cli {
 
+/// Throws Error if the two name the same file.
+void refuse_to_overwrite_input(const std::string& path, const std::string& input);
+
 /// Rotation and trigger.
 std::vector<Parameter> long_recording_parameters();
 

@@ -2,6 +2,7 @@
 #include "cli/input.h"
 #include "cli/record_printer.h"
 #include "cli/settings.h"
+#include "replay/scenario/transcriber.h"
 
 namespace fieldtap::cli {
 namespace {
@@ -50,10 +51,23 @@ void print_records(const Arguments& arguments, const DecodeSettings& settings) {
   printer.output().flush();
 }
 
+void print_scenario(const Arguments& arguments, const DecodeSettings& settings) {
+  Input input(arguments.all("INPUT"), arguments, settings);
+  Transcriber transcriber(arguments.all("INPUT")[0], settings.maps, {0, kNever, Filter(arguments.text("--filter"))});
+  input.show_progress = true;
+  Decoder decoder(settings, transcriber);
+  input.decode(decoder);
+  Output output;
+  write_scenario(transcriber.finish(), output.buffer());
+  output.flush();
+}
+
 int run_decode(const Arguments& arguments) {
   const DecodeSettings settings = profile_from(arguments).settings;
   if (arguments.has("--frames")) {
     print_frames(arguments, settings);
+  } else if (arguments.text("--format") == "scenario") {
+    print_scenario(arguments, settings);
   } else {
     print_records(arguments, settings);
   }
@@ -69,7 +83,7 @@ Command decode_command() {
       {"decode can0.log --map EasyMap.txt --filter 'lse.var == 5'", "one variable, by its name"},
       {"decode tap.log --proto modbus-rtu:timeout=300ms --format jsonl", "a pinned protocol, for a script"}};
   return command.with(input_parameters())
-      .with({{"--format", "FORMAT", "text unless told", Parameter::Optional, {"text", "jsonl", "csv"}},
+      .with({{"--format", "FORMAT", "text unless told", Parameter::Optional, {"text", "jsonl", "csv", "scenario"}},
              {"--frames", "", "print the raw frames instead"},
              {"--columns", "NAME,...", "the columns of csv, from the names that `fieldtap fields` lists"},
              {"--semicolons", "", "csv with semicolons and decimal commas, as European spreadsheets read it"}})

@@ -1,5 +1,7 @@
 #include "replay/scenario/fact_finder.h"
 
+#include "dissectors/bare_link.h"
+
 namespace fieldtap {
 
 const Finding* delivery_failure(const Record& record) {
@@ -19,8 +21,7 @@ void FactFinder::note_step(const Record& record, std::size_t step) {
   facts.protocol = record.conversation->protocol;
   facts.address = record.conversation->address;
   facts.traits |= record.traits;
-  facts.asks = record.asks;
-  facts.repeat = record.repeat;
+  facts.understood = record.type != &bare::kFrame;
   facts.failed = delivery_failure(record) != nullptr;
   facts.matches_filter = filter_.matches(record);
   facts.duration = std::max<Nanos>(0, record.end_time - record.time);

@@ -13,7 +13,6 @@ namespace fieldtap {
 namespace {
 
 constexpr std::string_view kScenarioHeading = "fieldtap-scenario";
-constexpr Nanos kLongestScenario = 3650 * (86400 * kSecond);
 
 Nanos read_time(const Word& word) {
   const auto time = parse_duration(word.text);
@@ -169,7 +168,7 @@ class ScenarioParser {
   }
 
   void pass_time(Nanos time) {
-    if (time > kLongestScenario - scenario_.length) throw Error("the scenario would last over ten years; wait less");
+    if (time > Scenario::kLongest - scenario_.length) throw Error("the scenario would last over ten years; wait less");
     scenario_.length += time;
   }
 

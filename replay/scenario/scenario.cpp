@@ -12,6 +12,10 @@ std::string Scenario::text_of(const Step& step) const {
   return fmt::format("{} {}", name_of(step.message().from), tracks[step.track].vocabulary.write(*step.pattern));
 }
 
+const Step* Scenario::answer_to(const Step& step) const {
+  return step.facts.answer != kNoStep && !steps[step.facts.answer].left_out ? &steps[step.facts.answer] : nullptr;
+}
+
 std::vector<DeviceChoice> Scenario::devices_on(std::size_t link) const {
   std::vector<DeviceChoice> devices;
   for (const Track& track : tracks) {

@@ -17,6 +17,7 @@ struct ScenarioLink {
   Medium medium = Medium::Can;
   std::uint32_t bitrate = 0;
   ConnectionAddresses addresses;  ///< only ever written into a generated capture
+  Role raw_server = Role::Plc;    ///< the role that listens, where no device says
 };
 
 /// What one `proto` line declares: the two roles of one device.
@@ -34,8 +35,8 @@ struct StepFacts {
   const Protocol* protocol = nullptr;  ///< of its conversation; null if it made no record
   int address = -1;
   TypeTraits traits = 0;
-  bool asks = false, repeat = false;
-  bool failed = false;  ///< it went unanswered or unacknowledged there too
+  bool understood = false;  ///< a dissector knew its bytes, so that its traits are known
+  bool failed = false;      ///< it went unanswered or unacknowledged there too
   bool matches_filter = false;
   Nanos duration = 0;
   std::size_t request = kNoStep, answer = kNoStep;
@@ -60,6 +61,7 @@ struct Step {
 struct Scenario {
   static constexpr std::size_t kMaxSteps = 1'000'000;
   static constexpr std::size_t kMaxTracks = 1024;
+  static constexpr Nanos kLongest = 3650 * (86400 * kSecond);
 
   struct PlannedFault {
     std::size_t before;  ///< a step
@@ -84,6 +86,8 @@ struct Scenario {
   std::string place_of(const Step& step) const;
   /// The step as a line: "plc update var=5 value=150".
   std::string text_of(const Step& step) const;
+  /// The step that answers this one, or null.
+  const Step* answer_to(const Step& step) const;
   std::vector<DeviceChoice> devices_on(std::size_t link) const;
 };
 

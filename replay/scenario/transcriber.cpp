@@ -117,8 +117,6 @@ std::size_t Transcriber::track_of(const Conversation& conversation) {
 
 Scenario Transcriber::finish() {
   for (Step& step : scenario_.steps) step.left_out = !in_matching_exchange(scenario_, step);
-  // A loop starts again after the usual gap between two messages.
-  if (scenario_.steps.size() > 1) scenario_.length += scenario_.length / static_cast<Nanos>(scenario_.steps.size() - 1);
   return std::move(scenario_);
 }
 

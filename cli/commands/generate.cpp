@@ -1,0 +1,47 @@
+#include <fmt/core.h>
+
+#include "capture/text.h"
+#include "capture/text_file.h"
+#include "cli/live_display.h"
+#include "cli/recording_options.h"
+#include "cli/settings.h"
+#include "replay/script/director.h"
+
+namespace fieldtap::cli {
+namespace {
+
+int run_generate(const Arguments& arguments) {
+  const std::string path = arguments.text("SCENARIO");
+  const std::vector<Fault> faults = faults_from(arguments);
+  refuse_to_overwrite_input(arguments.text("--write"), path);
+  Scenario scenario =
+      parse_scenario(read_text_file(path == "-" ? "/dev/stdin" : path), path, profile_from(arguments).settings.maps);
+  if (scenario.steps.empty()) throw Error(path + ": no message in it; add a line such as 'plc ask_alive'");
+  rehearse(scenario);
+
+  Generator generator(scenario);
+  const auto writer = create_capture_file(arguments.text("--write"), arguments.has("--force"));
+  const std::vector<std::string> unused = generator.run(*writer, faults);
+  writer->close();
+  for (const std::string& fault : unused) fmt::print(stderr, "fault '{}' hit nothing\n", printable(fault));
+  for (const std::string& loss : writer->losses()) fmt::print(stderr, "{}\n", printable(loss));
+  return kExitFine;
+}
+
+}  // namespace
+
+Command generate_command() {
+  Command command{"generate", "render a scenario as a capture, the same bytes each time", {}, {}, run_generate};
+  command.examples = {
+      {"generate boiler.scenario -w boiler.pcapng", "both sides, on a virtual clock"},
+      {"generate boiler.scenario -w noisy.pcapng --fault corrupt:chance=2%,seed=7", "the same on a bad line"}};
+  return command
+      .with({{"SCENARIO", "", "a scenario file, or - for standard input", Parameter::Required},
+             {"-w,--write", "FILE", "a .pcapng, .pcap, .log or .asc file, or - for pcapng on standard output",
+              Parameter::Required},
+             {"--force", "", "let -w replace a file"},
+             fault_parameter()})
+      .with(map_parameters());
+}
+
+}  // namespace fieldtap::cli

@@ -1,0 +1,137 @@
+#include "cli/live_display.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "analysis/output/device_text.h"
+#include "capture/links/link.h"
+#include "capture/text.h"
+#include "cli/recording_options.h"
+#include "dissectors/registry.h"
+
+namespace fieldtap::cli {
+
+Parameter fault_parameter() {
+  return {"--fault", "FAULT",
+          "drop, delay, duplicate, corrupt, truncate, split, silence, disconnect or refuse, as in "
+          "'drop:nth=3 if type == update'; may be repeated",
+          Parameter::Any};
+}
+
+std::vector<Fault> faults_from(const Arguments& arguments) {
+  std::vector<Fault> faults;
+  for (const std::string& text : arguments.all("--fault")) {
+    try {
+      faults.push_back(parse_fault(text));
+    } catch (const Error& error) {
+      throw Error(fmt::format("--fault: {}", error.what()));
+    }
+  }
+  return faults;
+}
+
+Role role_from(const Arguments& arguments) {
+  if (const auto role = parse_role(arguments.text("--role"))) return *role;
+  if (!arguments.has("--role")) throw Error("--role is missing; give plc or hmi, the side to play");
+  throw Error(fmt::format("--role {}: give plc or hmi, or for Modbus server or client", arguments.text("--role")));
+}
+
+std::vector<Parameter> session_parameters() {
+  std::vector<Parameter> parameters = {
+      fault_parameter(),
+      {"--duration", "SECONDS", "end after this long"},
+      {"-w,--write", "FILE", "record both sides"},
+      {"--force", "", "let -w replace a file"},
+      {"-q,--quiet", "", "do not show the conversation"},
+      {"--format", "FORMAT", "of the conversation; text unless told", Parameter::Optional, {"text", "jsonl"}}};
+  for (Parameter& parameter : printing_parameters()) parameters.push_back(std::move(parameter));
+  return parameters;
+}
+
+LiveDisplay::LiveDisplay(const Arguments& arguments, std::string what)
+    : arguments_(arguments),
+      what_(std::move(what)),
+      shows_records_(!arguments.has("--quiet") && arguments.text("--write") != "-"),
+      prints_text_(arguments.text("--format", "text") == "text" && arguments.text("--write") != "-"),
+      printer_(arguments) {}
+
+LiveDisplay::~LiveDisplay() = default;
+
+SessionSetup LiveDisplay::setup(const std::string& link) {
+  const std::string path = to_lower(arguments_.text("--write"));
+  if (is_network(medium_of_link(link)) && (path.ends_with(".log") || path.ends_with(".asc"))) {
+    throw Error(fmt::format("{}: this format cannot hold the traffic of {}; end the name in .pcapng",
+                            arguments_.text("--write"), link));
+  }
+  // Also refuses the other formats that do not fit the link.
+  const bool records = recording_plan_from(arguments_, {link}).has_value();
+  return {link, faults_from(arguments_), arguments_.duration("--duration").value_or(kNever),
+          records || shows_records_ ? static_cast<FrameSink*>(this) : nullptr, true};
+}
+
+ReplayTally LiveDisplay::run(std::unique_ptr<Session> session) {
+  session_ = std::move(session);
+  if (shows_records_) decoder_ = std::make_unique<Decoder>(session_->decode_settings(), printer_);
+  session_->run();
+  if (writer_) writer_->close();
+  if (decoder_) decoder_->finish();
+  flush();
+  return session_->tally();
+}
+
+void LiveDisplay::on_ready(std::string_view where) {
+  if (arguments_.has("--write")) writer_ = create_capture_file(arguments_.text("--write"), arguments_.has("--force"));
+  on_report(fmt::format("ready: {} on {}", what_, where));
+}
+
+void LiveDisplay::on_frame(const Frame& frame) {
+  if (!std::exchange(started_, true)) printer_.set_origin(frame.time);
+  unflushed_ = true;
+  if (writer_) writer_->on_frame(frame);
+  if (decoder_ && shows_records_) decoder_->on_frame(frame);
+}
+
+void LiveDisplay::on_idle(Nanos now) {
+  constexpr Nanos kLongestHold = 300 * kMillisecond;
+  if (writer_ && std::exchange(unflushed_, false)) writer_->flush();
+  if (!decoder_ || !shows_records_) return;
+  holding_since_ = decoder_->holding() ? std::min(holding_since_, now) : kNever;
+  if (holding_since_ <= now - kLongestHold) decoder_->release();
+  decoder_->advance(now);
+  flush();
+}
+
+/// The work goes on when the reader of its output has gone, since the peer and the exit status depend on it.
+void LiveDisplay::flush() {
+  try {
+    printer_.output().flush();
+  } catch (const OutputClosed&) {
+    printer_.output().buffer().clear();
+    shows_records_ = false;
+  }
+}
+
+void LiveDisplay::print(std::string_view lines) {
+  if (prints_text_) printer_.output().buffer() << lines;
+  flush();
+  if (!prints_text_) fmt::print(stderr, "{}", lines);
+}
+
+void LiveDisplay::on_report(std::string_view text) {
+  flush();
+  const std::string line = printable(text) + '\n';
+  std::fwrite(line.data(), 1, line.size(), stderr);
+}
+
+bool LiveDisplay::on_views(const std::vector<DeviceView>& views) {
+  if (!shows_records_ || !prints_text_) return false;
+  TextBuffer lcds;
+  for (const DeviceView& view : views) {
+    if (view.lcd) append_lcd_box(lcds, *view.lcd);
+  }
+  if (lcds.view() != shown_lcds_) print(shown_lcds_ = lcds.str());
+  return views.empty() || lcds.size() > 0;
+}
+
+}  // namespace fieldtap::cli

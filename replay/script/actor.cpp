@@ -1,0 +1,91 @@
+#include "replay/script/actor.h"
+
+#include <algorithm>
+
+namespace fieldtap {
+
+Role server_of(const Scenario& scenario, std::size_t link) {
+  const std::vector<DeviceChoice> devices = scenario.devices_on(link);
+  return devices.empty() ? scenario.links[link].raw_server : devices[0].kind->server;
+}
+
+Actor::Actor(const Scenario& scenario, std::size_t link, Role role, Wire& wire, Watcher::Listener& listener)
+    : medium_(scenario.links[link].medium),
+      sends_(direction_of(role, medium_, server_of(scenario, link))),
+      wire_(wire),
+      watcher_(medium_, decodings(scenario.devices_on(link), medium_), scenario.maps, listener) {
+  for (std::size_t i = 0; i < scenario.tracks.size(); ++i) {
+    const Track& track = scenario.tracks[i];
+    if (track.link != link || !track.device) continue;
+    endpoints_[i] =
+        track.device->kind->make({*this, role, Conduct::Scripted, medium_, track.device->options, scenario.maps});
+  }
+}
+
+void Actor::connect(PeerId peer, Nanos now) {
+  now_ = now;
+  peers_.insert(peer);
+  watcher_.open(peer, now);
+  for (const auto& entry : endpoints_) entry.second->connect(peer, now);
+}
+
+void Actor::disconnect(PeerId peer, Nanos now) {
+  now_ = now;
+  peers_.erase(peer);
+  watcher_.close(peer, now);
+  for (const auto& entry : endpoints_) entry.second->disconnect(peer, now);
+}
+
+void Actor::receive(const Chunk& chunk, Nanos now) {
+  now_ = now;
+  watcher_.watch(reverse(sends_), chunk, now);
+  for (const auto& entry : endpoints_) entry.second->receive(chunk, now);
+}
+
+Nanos Actor::deadline() const {
+  Nanos next = kNever;
+  for (const auto& entry : endpoints_) next = std::min(next, entry.second->deadline());
+  return next;
+}
+
+void Actor::advance(Nanos now) {
+  now_ = now;
+  watcher_.advance(now);
+  for (const auto& entry : endpoints_) {
+    if (entry.second->deadline() <= now) entry.second->advance(now);
+  }
+}
+
+void Actor::send(const Step& step, Nanos now) {
+  now_ = now;
+  if (!step.is_raw()) return endpoints_.at(step.track)->send(step.message(), now);
+  OwnedChunk chunk = raw_chunk(step.message(), medium_);
+  chunk.peer = connected() ? *peers_.rbegin() : 0;
+  transmit(chunk.view());
+}
+
+void Actor::expect(const Step& step, const Step* answer) {
+  if (step.is_raw()) return;
+  endpoints_.at(step.track)
+      ->expect(step.message(), answer != nullptr && !answer->is_raw() ? &answer->message() : nullptr);
+}
+
+bool Actor::idle() const {
+  return std::all_of(endpoints_.begin(), endpoints_.end(), [](const auto& entry) { return entry.second->idle(); });
+}
+
+std::vector<DeviceView> Actor::views() const {
+  std::vector<DeviceView> all;
+  for (const auto& entry : endpoints_) {
+    for (DeviceView& view : entry.second->views()) all.push_back(std::move(view));
+  }
+  return all;
+}
+
+void Actor::transmit(const Chunk& chunk) {
+  ++transmissions_;
+  wire_.transmit(chunk);
+  if (!endpoints_.empty()) watcher_.watch(sends_, chunk, now_);
+}
+
+}  // namespace fieldtap

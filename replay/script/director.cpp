@@ -1,0 +1,98 @@
+#include "replay/script/director.h"
+
+#include <fmt/core.h>
+
+#include "replay/scenario/transcriber.h"
+#include "replay/script/stage.h"
+
+namespace fieldtap {
+namespace {
+
+class Rehearsal {
+ public:
+  Rehearsal(Scenario& scenario, const Filter& filter) : scenario_(scenario) {
+    for (std::size_t i = 0; i < scenario.links.size(); ++i) finders_.emplace_back(scenario, filter);
+  }
+
+  void run() {
+    Stage::Setup setup;
+    setup.on_record = [this](std::size_t link, const Record& record, bool preview) { note(link, record, preview); };
+    Stage stage(scenario_, std::move(setup));
+    for (playing_ = 0; playing_ < scenario_.steps.size(); ++playing_) {
+      const Step& step = scenario_.steps[playing_];
+      if (stage.play(step, likely_answer()) != Stage::Outcome::NeverSent) continue;
+      throw Error(fmt::format("{}: '{}' cannot be sent here; if it is an answer, put its request above it",
+                              scenario_.place_of(step), abridged(scenario_.text_of(step))));
+    }
+    playing_ = kNoStep;
+    stage.finish();
+    stage.expire();
+  }
+
+ private:
+  /// The next line of the same conversation, if it is the other role's.
+  const Step* likely_answer() const {
+    constexpr std::size_t kFarthest = 64;
+    const std::vector<Step>& steps = scenario_.steps;
+    for (std::size_t i = playing_ + 1; i < std::min(steps.size(), playing_ + kFarthest); ++i) {
+      if (steps[i].track != steps[playing_].track) continue;
+      return steps[i].message().from != steps[playing_].message().from ? &steps[i] : nullptr;
+    }
+    return nullptr;
+  }
+
+  void note(std::size_t link, const Record& record, bool preview) {
+    Step* step = playing_ != kNoStep ? &scenario_.steps[playing_] : nullptr;
+    const bool of_step = step != nullptr && scenario_.tracks[step->track].link == link && record.is_message() &&
+                         (step->is_raw() ? record.from == step->message().from && (record.traits & kAcknowledge) == 0
+                                         : step->pattern->same_type(record));
+    if (of_step) step->facts.traits |= record.traits;
+    if (preview) return;
+    if (!of_step || step->rehearsed) return finders_[link].note_other(record);
+    finders_[link].note_step(record, playing_);
+    std::shared_ptr<const Pattern>& learnt = learnt_[step->pattern.get()];
+    if (!learnt) {
+      Pattern pattern = step->is_raw() ? Pattern::of(record) : *step->pattern;
+      pattern.learn_from(record);
+      learnt = std::make_shared<Pattern>(std::move(pattern));
+    }
+    step->rehearsed = learnt;
+  }
+
+  Scenario& scenario_;
+  std::deque<FactFinder> finders_;  ///< by link, since each link's decoder numbers its own records
+  std::map<const Pattern*, std::shared_ptr<const Pattern>> learnt_;  ///< the laps of a repeat share theirs
+  std::size_t playing_ = kNoStep;
+};
+
+}  // namespace
+
+void rehearse(Scenario& scenario, const Filter& filter) {
+  Rehearsal(scenario, filter).run();
+  if (filter.empty()) return;
+  for (Step& step : scenario.steps) step.left_out = !in_matching_exchange(scenario, step);
+}
+
+Generator::Generator(const Scenario& scenario) : scenario_(scenario) {
+  for (const ScenarioLink& link : scenario.links)
+    interfaces_.emplace(link.name, tap_link(link.medium, link.name, link.bitrate));
+}
+
+std::vector<std::string> Generator::run(FrameSink& sink, const std::vector<Fault>& faults) {
+  FaultSet fault_set(faults);
+  const bool faulty = !faults.empty() || !scenario_.faults.empty();
+  Stage stage(scenario_, {&interfaces_, &sink, faulty ? &fault_set : nullptr});
+  std::vector<bool> received(scenario_.steps.size());
+  auto planned = scenario_.faults.begin();
+  for (std::size_t i = 0; i < scenario_.steps.size(); ++i) {
+    const Step& step = scenario_.steps[i];
+    const bool unasked = step.is_answer() && !received[step.facts.request];
+    for (; planned != scenario_.faults.end() && planned->before <= i; ++planned) fault_set.arm(planned->fault);
+    if (unasked) continue;
+    received[i] = stage.play(step, scenario_.answer_to(step)) == Stage::Outcome::Received || !faulty;
+  }
+  stage.finish();
+  return fault_set.unused();
+}
+
+}  // namespace fieldtap

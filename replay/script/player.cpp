@@ -1,0 +1,165 @@
+// The player's side of the conversation: what to send, and how long to wait.
+#include "replay/script/player.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace fieldtap {
+namespace {
+
+// How often the decoder's time-outs and a full link are looked at.
+constexpr Nanos kPlayerTick = 50 * kMillisecond;
+constexpr Nanos kDrainTick = kMillisecond;
+/// An endpoint that is still busy after this long has no peer.
+constexpr Nanos kPlayerPatience = 30 * kSecond;
+/// A transfer may take this many times as long as in the trace.
+constexpr Nanos kSlowestTransfer = 10;
+
+}  // namespace
+
+Player::Player(const Scenario& scenario, ReplayRules rules, Wire& wire, FaultSet& faults)
+    : scenario_(scenario),
+      rules_(std::move(rules)),
+      faults_(faults),
+      company_(scenario, rules_.role),
+      actor_(scenario, 0, rules_.role, wire, *this) {
+  bool first = true;
+  for (std::size_t i = 0; i < scenario.steps.size(); ++i) {
+    const Step& step = scenario.steps[i];
+    if (step.left_out) continue;
+    const bool of_peer = step.message().from != rules_.role && step.facts.protocol != nullptr;
+    if (of_peer) first_peer_step_at_ = std::min(first_peer_step_at_, step.at);
+    if (std::exchange(first, false)) peer_leads_ = of_peer && step.within == kNever;
+    if (agenda_.is_optional(step) && step.facts.answer != kNoStep) optional_requests_.add(i);
+  }
+  tally_.total = agenda_.lap_size();
+}
+
+void Player::connect(PeerId peer, Nanos now) {
+  now_ = now;
+  actor_.connect(peer, now);
+  if (origin_ == kNever) {
+    front_since_ = now;
+    // A peer that speaks first in the trace gets the time to do so. Once it has, the origin is set anew.
+    origin_ = now + (peer_leads_ ? rules_.timeout : 0);
+  }
+  advance(now);
+}
+
+void Player::disconnect(PeerId peer, Nanos now) {
+  now_ = wake_ = now;
+  actor_.disconnect(peer, now);
+}
+
+void Player::receive(const Chunk& chunk, Nanos now) {
+  if (origin_ == kNever) return;
+  now_ = now;
+  receiving_ = true;
+  actor_.receive(chunk, now);
+  receiving_ = false;
+  advance(now);
+}
+
+void Player::advance(Nanos now) {
+  now_ = now;
+  actor_.advance(now);
+  for (const Step* answer : std::exchange(answers_due_, {})) {
+    actor_.send(*answer, now);
+    ++tally_.sent;
+  }
+  wake_ = origin_ == kNever || tally_.finished ? kNever : std::min(proceed(), now + kPlayerTick);
+}
+
+Nanos Player::proceed() {
+  // The link and a signal get their turn even when all steps are overdue.
+  constexpr int kMostAtOnce = 64;
+  for (int count = 0; count < kMostAtOnce; ++count) {
+    if (agenda_.empty()) return await_end();
+    Item& item = agenda_.front();
+    arm_faults(item.index);
+    if (!item.done) {
+      const Nanos again = !item.own ? await_peer(item) : item.sent ? await_own_record(item) : send(item);
+      if (!item.done) return again;
+    }
+    tally_.position = item.serial % agenda_.lap_size() + 1;
+    if (tally_.position == agenda_.lap_size()) next_fault_ = 0;
+    front_since_ = now_;
+    agenda_.pop();
+  }
+  return now_;
+}
+
+void Player::arm_faults(std::size_t before) {
+  for (; next_fault_ < scenario_.faults.size() && scenario_.faults[next_fault_].before <= before; ++next_fault_) {
+    faults_.arm(scenario_.faults[next_fault_].fault);
+  }
+}
+
+Nanos Player::send(Item& item) {
+  if (now_ < due(item)) return due(item);
+  if (!actor_.connected() || !clear_to_send()) {
+    if (now_ >= waiting_since(item) + rules_.timeout) {
+      give_up(item, undelivered(item.index, actor_.connected() ? "the link takes no more" : "the peer has gone"));
+    }
+    return now_ + kDrainTick;
+  }
+  if (Item* answer = agenda_.answer_to(item)) answer->awaits_request = false;
+  under_way_ = under_way_ || (item.step->facts.traits & kKeepAlive) == 0;
+  item.sent = true;
+  front_since_ = now_;
+  ++tally_.sent;
+  actor_.send(*item.step, now_);
+  if (item.step->is_raw() || item.step->facts.protocol == nullptr) item.done = true;
+  return now_ + kPlayerTick;
+}
+
+Nanos Player::await_own_record(Item& item) {
+  const bool answer = item.step->is_answer();
+  const Nanos limit = front_since_ + kSlowestTransfer * item.step->facts.duration + rules_.timeout +
+                      (actor_.idle() || answer ? 0 : kPlayerPatience);
+  if (now_ >= limit)
+    give_up(item, undelivered(item.index, answer ? "no request was open that it fits" : "its exchange never ended"));
+  return limit;
+}
+
+Nanos Player::await_peer(Item& item) {
+  const Step& step = *item.step;
+  if (!under_way_ && !step.is_answer() && step.within == kNever) return kNever;
+  const Nanos limit = waiting_since(item) + (step.within != kNever ? step.within : 0) +
+                      kSlowestTransfer * step.facts.duration + rules_.timeout;
+  if (now_ < limit) return limit;
+  Deviation deviation = Deviation::at(Deviation::Kind::Missing, scenario_, item.index);
+  deviation.lateness = now_ - waiting_since(item);
+  give_up(item, deviation);
+  origin_ = std::max(origin_, now_ - item.at);
+  return now_;
+}
+
+Nanos Player::await_end() {
+  // With nothing to send and nothing required, the peer must at least have spoken.
+  if (!under_way_ && agenda_.lap_size() == 0) return kNever;
+  const Nanos end = origin_ + agenda_.end();
+  if (now_ < end) return end;
+  tally_.finished = actor_.idle() || !actor_.connected() || now_ >= std::max(front_since_, end) + kPlayerPatience;
+  return kNever;
+}
+
+Deviation Player::undelivered(std::size_t step, std::string why) const {
+  Deviation deviation = Deviation::at(Deviation::Kind::Undelivered, scenario_, step);
+  deviation.actual = std::move(why);
+  return deviation;
+}
+
+void Player::give_up(Item& item, const Deviation& deviation) {
+  item.done = true;
+  if (Item* answer = agenda_.answer_to(item)) answer->done = true;
+  deviate(deviation);
+}
+
+void Player::run_out() {
+  if (origin_ == kNever || (!under_way_ && first_peer_step_at_ != kNever)) {
+    miss_peer(scenario_, agenda_.empty() ? kNoStep : agenda_.front().index);
+  }
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "replay/faults/fault_set.h"
+#include "replay/script/actor.h"
+#include "replay/script/agenda.h"
+#include "replay/script/answer_book.h"
+
+namespace fieldtap {
+
+/// Sends one role's steps in order and on time, and checks the other's.
+class Player final : public Performer, Watcher::Listener {
+ public:
+  /// The scenario has one link, and its steps have their facts. Its faults are armed in `faults` as their turn comes.
+  Player(const Scenario& scenario, ReplayRules rules, Wire& wire, FaultSet& faults);
+
+  void connect(PeerId peer, Nanos now) override;
+  void disconnect(PeerId peer, Nanos now) override;
+  void receive(const Chunk& chunk, Nanos now) override;
+  Nanos deadline() const override { return std::min(wake_, actor_.deadline()); }
+  void advance(Nanos now) override;
+  void run_out() override;
+  std::vector<DeviceView> views() const override { return actor_.views(); }
+
+ private:
+  using Item = Agenda::Item;
+
+  // Each of these returns when to look again.
+  Nanos proceed();
+  Nanos send(Item& item);
+  Nanos await_own_record(Item& item);
+  Nanos await_peer(Item& item);
+  Nanos await_end();
+
+  void arm_faults(std::size_t before);
+  void give_up(Item& item, const Deviation& deviation);
+  Deviation undelivered(std::size_t step, std::string why) const;
+  Nanos due(const Item& item) const { return origin_ + item.at; }
+  Nanos waiting_since(const Item& item) const { return std::max(front_since_, due(item)); }
+
+  void on_sight(const Record& record) override;
+  void on_decoded(const Record& record) override;
+  void on_own_record(const Record& record);
+  void on_event(const Record& record);
+  void on_peer_record(const Record& record);
+  void meet_peer();
+  void judge(Item& item, const Record& record);
+  void compare(const Item& item, const Record& record);
+  void follow_peer(const Item& item, const Record& record);
+
+  const Scenario& scenario_;
+  ReplayRules rules_;
+  FaultSet& faults_;
+  Company company_;
+  Agenda agenda_{scenario_, rules_};
+  AnswerBook optional_requests_{scenario_, rules_};
+  Actor actor_;
+
+  Nanos now_ = 0, wake_ = kNever;
+  Nanos origin_ = kNever;  ///< when the trace's time 0 was, or will be
+  Nanos front_since_ = 0;  ///< when the agenda's first item became that, or was sent
+  Nanos first_peer_step_at_ = kNever;
+  bool peer_leads_ = false;  ///< the trace starts with a step of the peer
+  bool under_way_ = false;   ///< the peer was heard, or we said something that it has to take
+  bool receiving_ = false;
+  std::size_t next_fault_ = 0;
+  std::vector<const Step*> answers_due_;
+  std::map<std::uint64_t, std::size_t> awaiting_acknowledge_;  ///< our steps by their record
+  std::map<std::size_t, std::uint64_t> latest_heard_;          ///< by track: the serial of the peer's latest step
+};
+
+}  // namespace fieldtap

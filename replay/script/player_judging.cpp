@@ -1,0 +1,123 @@
+// The player's ear: what each record means for the agenda. Nothing is sent from here, since records come while an
+// endpoint is at work.
+#include "replay/scenario/fact_finder.h"
+#include "replay/script/player.h"
+
+namespace fieldtap {
+namespace {
+
+// A peer that is later than this moves all that follows; less is made up, so that jitter does not add up.
+constexpr Nanos kAnswerSlack = 100 * kMillisecond;
+constexpr Nanos kInitiativeSlack = 20 * kMillisecond;
+
+}  // namespace
+
+void Player::on_sight(const Record& record) {
+  if (!receiving_ || record.repeat || !company_.includes(record) || is_damaged(record)) return;
+  if (Item* item = agenda_.find_to_foretell(record)) {
+    item->foretold = true;
+    actor_.expect(*item->step, scenario_.answer_to(*item->step));
+  }
+}
+
+void Player::on_decoded(const Record& record) {
+  if (tally_.finished) return;
+  if (!record.is_message()) return on_event(record);
+  if (record.from == rules_.role) return on_own_record(record);
+  if (!company_.includes(record)) return;
+  meet_peer();
+  if (!is_damaged(record)) on_peer_record(record);
+}
+
+void Player::on_own_record(const Record& record) {
+  if (agenda_.empty()) return;
+  Item& item = agenda_.front();
+  if (!item.sent || item.done || !could_be(*item.step, record)) return;
+  item.done = true;
+  if (const Finding* failure = delivery_failure(record); failure != nullptr && !item.step->facts.failed) {
+    // Until the peer is there, nobody can take a keep-alive.
+    if (under_way_ || item.step->facts.answer != kNoStep) give_up(item, undelivered(item.index, failure->text));
+    return;
+  }
+  // Such a record may hold the peer's part too, as that of an SDO transfer does.
+  if (!item.step->is_answer()) compare(item, record);
+  if (Item* answer = agenda_.answer_to(item)) {
+    answer->request_no = record.no;
+  } else if (!item.step->facts.failed && item.step->facts.answer == kNoStep) {
+    awaiting_acknowledge_[record.no] = item.index;
+    if (awaiting_acknowledge_.size() > Agenda::kWindow) awaiting_acknowledge_.erase(awaiting_acknowledge_.begin());
+  }
+}
+
+void Player::on_event(const Record& record) {
+  const Finding* failure = delivery_failure(record);
+  if (failure == nullptr) return;
+  if (const auto ours = awaiting_acknowledge_.extract(record.request))
+    deviate(undelivered(ours.mapped(), failure->text));
+}
+
+void Player::meet_peer() {
+  if (!under_way_ && first_peer_step_at_ != kNever && (peer_leads_ || origin_ + first_peer_step_at_ < now_) &&
+      (agenda_.empty() || agenda_.front().step->within == kNever)) {
+    origin_ = now_ - first_peer_step_at_;
+    front_since_ = now_;
+  }
+  under_way_ = true;
+}
+
+void Player::on_peer_record(const Record& record) {
+  const bool ignored = rules_.ignored_types.contains(record.type->name);
+  if (Item* item = ignored ? nullptr : agenda_.find(record)) return judge(*item, record);
+  if (const std::size_t request = optional_requests_.take(record); request != kNoStep) {
+    if (const Step* answer = scenario_.answer_to(scenario_.steps[request])) answers_due_.push_back(answer);
+  }
+  // Once the trace is over, it cannot tell what else should come.
+  if (!rules_.minds(record) || (agenda_.empty() && record.request == 0)) return;
+  deviate(Deviation::at(Deviation::Kind::Unexpected, scenario_, agenda_.empty() ? kNoStep : agenda_.front().index,
+                        &record));
+}
+
+void Player::judge(Item& item, const Record& record) {
+  const Step& step = *item.step;
+  item.done = true;
+  ++tally_.checked;
+  compare(item, record);
+  if (!could_be(step, record) || !step.expectation().same_keys(record, rules_.ignored_fields)) {
+    // The trace's answer is to another question.
+    if (Item* answer = agenda_.answer_to(item)) answer->done = true;
+  }
+  if (step.within != kNever && &item == &agenda_.front() && now_ - waiting_since(item) > step.within) {
+    Deviation deviation = Deviation::at(Deviation::Kind::Late, scenario_, item.index, &record);
+    deviation.lateness = now_ - waiting_since(item) - step.within;
+    deviate(deviation);
+  }
+  if (!step.is_answer()) {
+    std::uint64_t& latest = latest_heard_[step.track];
+    if (latest > item.serial) deviate(Deviation::at(Deviation::Kind::OutOfOrder, scenario_, item.index, &record));
+    latest = std::max(latest, item.serial);
+  }
+  follow_peer(item, record);
+}
+
+void Player::compare(const Item& item, const Record& record) {
+  const Pattern& expected = item.step->expectation();
+  std::vector<FieldDifference> fields = expected.differences(record, rules_.ignored_fields);
+  if (!expected.same_type(record)) {
+    fields = {{"type", expected.message.type, std::string(record.type->name)}};
+  } else if (fields.empty() && !could_be(*item.step, record)) {
+    fields = {{"device", std::to_string(item.step->facts.address), std::to_string(record.conversation->address)}};
+  }
+  if (fields.empty()) return;
+  Deviation deviation = Deviation::at(Deviation::Kind::Changed, scenario_, item.index, &record);
+  deviation.fields = std::move(fields);
+  deviate(deviation);
+}
+
+void Player::follow_peer(const Item& item, const Record& record) {
+  const Nanos origin = std::min(record.time, now_) - item.at;
+  // Whoever asks sets the pace: our answer takes as long as it took in the trace.
+  const bool asks = item.step->facts.answer != kNoStep;
+  if (asks || origin - origin_ > (item.step->is_answer() ? kAnswerSlack : kInitiativeSlack)) origin_ = origin;
+}
+
+}  // namespace fieldtap

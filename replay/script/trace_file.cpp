@@ -1,0 +1,39 @@
+#include "replay/script/trace_file.h"
+
+#include <sys/stat.h>
+
+#include <cstdio>
+
+#include "capture/source.h"
+#include "capture/text_file.h"
+#include "dissectors/decoder.h"
+
+namespace fieldtap {
+
+bool is_scenario_file(const std::string& path) {
+  if (path.ends_with(".scenario")) return true;
+  // A pipe can be read only once.
+  if (struct stat status{}; stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
+  std::FILE* file = std::fopen(path.c_str(), "rb");
+  if (file == nullptr) return false;
+  ByteVector start(std::size_t{1} << 16);
+  start.resize(std::fread(start.data(), 1, start.size(), file));
+  std::fclose(file);
+  return looks_like_scenario(decode_text(start));
+}
+
+Scenario load_trace(const std::string& path, const DecodeSettings& settings, const Excerpt& excerpt) {
+  if (is_scenario_file(path)) return parse_scenario(read_text_file(path), path, settings.maps);
+  const auto source = open_capture_file(path, {!settings.choices.empty(), {}});
+  Transcriber transcriber(path, settings.maps, excerpt);
+  Decoder decoder(settings, transcriber);
+  bool first = true;
+  for (Frame frame; source->next(frame); first = false) {
+    if (first) transcriber.set_origin(frame.time);
+    decoder.on_frame(frame);
+  }
+  decoder.finish();
+  return transcriber.finish();
+}
+
+}  // namespace fieldtap

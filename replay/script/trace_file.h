@@ -1,0 +1,12 @@
+#pragma once
+
+#include "replay/scenario/transcriber.h"
+
+namespace fieldtap {
+
+/// By its name, or else by how it starts.
+bool is_scenario_file(const std::string& path);
+/// Reads a scenario, or transcribes this excerpt of a capture. Throws Error.
+Scenario load_trace(const std::string& path, const DecodeSettings& settings, const Excerpt& excerpt = {});
+
+}  // namespace fieldtap

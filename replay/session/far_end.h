@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "capture/links/link.h"
+#include "replay/party.h"
+
+namespace fieldtap {
+
+/// A bridge's second link, which never listens. What is sent before it has connected waits for that.
+class FarEnd final : LinkHandler {
+ public:
+  static constexpr std::size_t kMostWaitingBytes = std::size_t{1} << 20;
+
+  /// Throws Error.
+  FarEnd(std::string_view spec, EventLoop& loop, std::function<void(const Frame&)> on_frame);
+
+  /// False if too much is waiting, so that the chunk is lost.
+  bool send(const Chunk& chunk);
+  const Link& link() const { return *link_; }
+  bool drained() const { return waiting_.empty() && link_->drained(); }
+  /// Whether a connection has ended, or none came about in time.
+  bool lost(Nanos now) const { return disconnected_ || now >= deadline(); }
+  Nanos deadline() const { return connect_by_; }
+
+ private:
+  void on_frame(const Frame& frame, PeerId /*peer*/) override { on_frame_(frame); }
+  void on_connect(PeerId peer, const SocketAddress& local, const SocketAddress& remote) override;
+  void on_disconnect(PeerId peer) override;
+
+  std::function<void(const Frame&)> on_frame_;
+  std::unique_ptr<Link> link_;
+  std::optional<PeerId> peer_;
+  Nanos connect_by_;
+  bool disconnected_ = false;
+  std::vector<OwnedChunk> waiting_;
+  std::size_t waiting_bytes_ = 0;
+};
+
+}  // namespace fieldtap

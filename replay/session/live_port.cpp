@@ -1,0 +1,69 @@
+#include "replay/session/live_port.h"
+
+namespace fieldtap {
+
+bool record_status(const Frame& frame, const LinkInfo& link, FrameSink* recorder, Nanos now) {
+  if (frame.kind != FrameKind::Status && !frame.can.error) return false;
+  Frame status = frame;
+  status.link = &link;
+  status.time = now;
+  if (recorder != nullptr) recorder->on_frame(status);
+  return true;
+}
+
+LivePort::LivePort(EventLoop& loop, Medium medium, Role role, Role server, SessionObserver& observer)
+    : loop_(loop),
+      medium_(medium),
+      serves_(role == server),
+      sends_(direction_of(role, medium, server)),
+      observer_(observer) {}
+
+std::string LivePort::open(std::string_view spec, Party& party, FrameSink* recorder,
+                           const std::optional<FaultSetup>& faults) {
+  party_ = &party;
+  recorder_ = recorder;
+  link_ = open_link(spec, {true, serves_}, loop_, *this);
+  info_ = tap_link(medium_, link_->info().name, link_->info().bitrate);
+  line_ = make_line(info_, medium_, recorder, *this, faults);
+  return link_->describe();
+}
+
+void LivePort::advance(Nanos now) {
+  if (party_->deadline() <= now) {
+    ++activity_;
+    party_->advance(now);
+  }
+  // The party may just have sent, at a later reading of the clock.
+  if (holding()) line_->advance(loop_.now());
+}
+
+void LivePort::on_frame(const Frame& frame, PeerId peer) {
+  const Nanos now = loop_.now();
+  if (!record_status(frame, info_, recorder_, now)) line_->carry(reverse(sends_), {frame.data, frame.can, peer}, now);
+}
+
+void LivePort::on_connect(PeerId peer, const SocketAddress& local, const SocketAddress& remote) {
+  const Nanos now = loop_.now();
+  ++activity_;
+  line_->open(peer, {serves_ ? remote : local, serves_ ? local : remote}, now);
+  party_->connect(peer, now);
+}
+
+void LivePort::on_disconnect(PeerId peer) {
+  const Nanos now = loop_.now();
+  line_->close(peer, cut_by_us_.erase(peer) > 0 ? sends_ : reverse(sends_), now);
+  party_->disconnect(peer, now);
+}
+
+void LivePort::deliver(Direction direction, const Chunk& chunk, Nanos now) {
+  if (direction == sends_) return link_->send(chunk);
+  ++activity_;
+  party_->receive(chunk, now);
+}
+
+void LivePort::cut(PeerId peer) {
+  if (medium_ == Medium::Tcp) cut_by_us_.insert(peer);
+  link_->disconnect(peer);
+}
+
+}  // namespace fieldtap

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "capture/links/link.h"
+#include "replay/faults/faulty_line.h"
+#include "replay/session/session.h"
+
+namespace fieldtap {
+
+/// Joins a party to a live link, through a line that records and may have faults.
+class LivePort final : public Wire, LinkHandler, LineEnds {
+ public:
+  LivePort(EventLoop& loop, Medium medium, Role role, Role server, SessionObserver& observer);
+
+  /// Returns where it really is. Throws Error.
+  std::string open(std::string_view spec, Party& party, FrameSink* recorder, const std::optional<FaultSetup>& faults);
+  Nanos deadline() const { return std::min(party_->deadline(), line_->deadline()); }
+  void advance(Nanos now);
+  /// Whether a fault is holding chunks back.
+  bool holding() const { return line_->deadline() != kNever; }
+  bool drained() const { return link_->drained(); }
+  /// Counts the chunks that came, and the party's turns.
+  std::uint64_t activity() const { return activity_; }
+
+  void transmit(const Chunk& chunk) override { line_->carry(sends_, chunk, loop_.now()); }
+  void hang_up(PeerId peer) override { cut(peer); }
+  void report(std::string_view text) override { observer_.on_report(text); }
+
+ private:
+  void on_frame(const Frame& frame, PeerId peer) override;
+  void on_connect(PeerId peer, const SocketAddress& local, const SocketAddress& remote) override;
+  void on_disconnect(PeerId peer) override;
+  void deliver(Direction direction, const Chunk& chunk, Nanos now) override;
+  void cut(PeerId peer) override;
+
+  EventLoop& loop_;
+  Medium medium_;
+  bool serves_;
+  Direction sends_;
+  SessionObserver& observer_;
+  Party* party_ = nullptr;
+  FrameSink* recorder_ = nullptr;
+  LinkInfo info_;
+  std::unique_ptr<Line> line_;
+  std::unique_ptr<Link> link_;
+  std::set<PeerId> cut_by_us_;
+  std::uint64_t activity_ = 0;
+};
+
+/// Puts a link's status or error frame into a recording; false for a frame that carries data.
+bool record_status(const Frame& frame, const LinkInfo& link, FrameSink* recorder, Nanos now);
+
+}  // namespace fieldtap

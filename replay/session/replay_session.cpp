@@ -1,0 +1,65 @@
+#include "replay/script/player.h"
+#include "replay/script/responder.h"
+#include "replay/session/live_port.h"
+#include "replay/session/looped_session.h"
+
+namespace fieldtap {
+namespace {
+
+class ReplaySession final : public LoopedSession {
+ public:
+  ReplaySession(SessionSetup setup, Scenario planned, ReplayRules rules, SessionObserver& observer)
+      : LoopedSession(std::move(setup), observer),
+        scenario_(std::move(planned)),
+        port_(loop_, scenario_.links[0].medium, rules.role, server_of(scenario_, 0), observer) {
+    if (rules.any_order) {
+      performer_ = std::make_unique<Responder>(scenario_, std::move(rules), port_);
+    } else {
+      performer_ = std::make_unique<Player>(scenario_, std::move(rules), port_, faults_);
+    }
+    performer_->on_deviation = [this](const Deviation& deviation) { observer_.on_deviation(deviation); };
+    performer_->link_drained = [this] { return port_.drained(); };
+  }
+
+  DecodeSettings decode_settings() const override {
+    std::vector<ProtocolChoice> choices = decodings(scenario_.devices_on(0), scenario_.links[0].medium);
+    const bool detect = choices.empty();
+    return {std::move(choices), scenario_.maps, detect};
+  }
+  ReplayTally tally() const override { return performer_->tally(); }
+
+ private:
+  std::string open() override {
+    const bool faulty = !setup_.faults.empty() || !scenario_.faults.empty();
+    const auto faults = faulty ? std::optional(fault_setup(scenario_.devices_on(0), scenario_.maps)) : std::nullopt;
+    return port_.open(setup_.link, *performer_, recorder(), faults);
+  }
+
+  void advance(Nanos now) override {
+    port_.advance(now);
+    if (reported_ == performer_->tally()) return;
+    reported_ = performer_->tally();
+    observer_.on_progress(performer_->tally());
+  }
+
+  Nanos deadline() const override { return port_.deadline(); }
+  bool finished() const override { return performer_->tally().finished && !port_.holding(); }
+  void run_out() override { performer_->run_out(); }
+  bool drained() const override { return port_.drained(); }
+  std::vector<DeviceView> views() const override { return performer_->views(); }
+  std::uint64_t activity() const override { return port_.activity(); }
+
+  Scenario scenario_;
+  LivePort port_;
+  std::unique_ptr<Performer> performer_;
+  std::optional<ReplayTally> reported_;
+};
+
+}  // namespace
+
+std::unique_ptr<Session> make_replay_session(SessionSetup setup, Scenario planned, ReplayRules rules,
+                                             SessionObserver& observer) {
+  return std::make_unique<ReplaySession>(std::move(setup), std::move(planned), std::move(rules), observer);
+}
+
+}  // namespace fieldtap

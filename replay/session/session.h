@@ -1,0 +1,73 @@
+// A fake, a replay or a bridge on live links. Nothing here prints.
+#pragma once
+
+#include "analysis/profile.h"
+#include "replay/script/performer.h"
+
+namespace fieldtap {
+
+/// All calls come from the thread that runs the session.
+class SessionObserver {
+ public:
+  virtual ~SessionObserver() = default;
+  /// The link is open, and nothing has been sent yet; `where` says where it really is.
+  virtual void on_ready(std::string_view /*where*/) {}
+  /// A line for the user: what an endpoint noticed, a fault that hit, the hint for a wrong typed line.
+  virtual void on_report(std::string_view /*text*/) {}
+  /// The lines that answer `state` or `help`.
+  virtual void on_answer(std::string_view text) { on_report(text); }
+  /// At the start, and at most every 50 ms while there is traffic. Returning false says that no more are wanted.
+  virtual bool on_views(const std::vector<DeviceView>& /*views*/) { return false; }
+  virtual void on_progress(const ReplayTally& /*tally*/) {}
+  virtual void on_deviation(const Deviation& /*deviation*/) {}
+  /// Before each wait and, where there is a sink for frames, at least every 100 ms: the time to flush, and to advance a
+  /// decoder.
+  virtual void on_idle(Nanos /*now*/) {}
+};
+
+struct SessionSetup {
+  std::string link;
+  std::vector<Fault> faults;
+  Nanos duration = kNever;
+  /// Gets the numbered frames of both sides. Their link lives as long as the session.
+  FrameSink* frames = nullptr;
+  /// It ends on SIGINT and SIGTERM, and a fake takes lines from standard input.
+  bool console = false;
+};
+
+class Session {
+ public:
+  virtual ~Session() = default;
+  /// Opens the link, and returns when the work is done, the duration is over or `stop` was called. Throws Error.
+  virtual void run() = 0;
+  /// From any thread, also before `run`.
+  virtual void stop() = 0;
+  /// From any thread: a line such as `press 3` or `update var=5 value=150`. A wrong one gets a report.
+  virtual void submit(std::string line) = 0;
+
+  /// For a Decoder of its frames.
+  virtual DecodeSettings decode_settings() const = 0;
+  /// Of a replay, once `run` has returned.
+  virtual ReplayTally tally() const { return {}; }
+};
+
+struct FakeSetup {
+  DeviceChoice device;
+  Role role = Role::Plc;
+  Profile profile;                                           ///< for its maps, waveforms and options
+  std::vector<std::shared_ptr<const Mirror>> initial_state;  ///< see EndpointSetup
+  bool paced = true;
+};
+
+// These throw Error for a setup that does not fit, and open nothing yet. The observer must outlive the session.
+
+std::unique_ptr<Session> make_fake_session(SessionSetup setup, FakeSetup fake, SessionObserver& observer);
+/// `planned` is plan_replay(load_trace(…), plan) (script/plan.h, script/trace_file.h), for medium_of_link(setup.link)
+/// and the same role.
+std::unique_ptr<Session> make_replay_session(SessionSetup setup, Scenario planned, ReplayRules rules,
+                                             SessionObserver& observer);
+/// On a network `setup.link` listens. Faults are aimed by the protocols that `settings` pins.
+std::unique_ptr<Session> make_bridge_session(SessionSetup setup, std::string other_link, DecodeSettings settings,
+                                             SessionObserver& observer);
+
+}  // namespace fieldtap

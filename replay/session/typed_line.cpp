@@ -1,0 +1,86 @@
+#include "replay/session/typed_line.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/output/device_text.h"
+#include "capture/text.h"
+#include "dissectors/registry.h"
+#include "replay/scenario/value_syntax.h"
+
+namespace fieldtap {
+namespace {
+
+std::vector<std::string> typed_types(const Vocabulary& vocabulary) {
+  std::vector<std::string> types = vocabulary.type_names();
+  std::erase(types, kRawType);
+  return types;
+}
+
+std::string typed_help(const Vocabulary& vocabulary) {
+  return fmt::format(
+      "TYPE name=value ...  sends a message, written as in a scenario but without the role\n"
+      "press KEY            holds a key down\n"
+      "release KEY          lets it go\n"
+      "set NAME VALUE       changes a value, by its name in a map or its key in `state`\n"
+      "state                shows what the device holds\n"
+      "types: {}\nfields: {}",
+      join(typed_types(vocabulary), " "), join(vocabulary.field_names(), " "));
+}
+
+std::string typed_state(const Endpoint& endpoint) {
+  TextBuffer out;
+  for (const DeviceView& view : endpoint.views()) append_device_text(out, view);
+  if (out.size() == 0) return "nothing is known yet";
+  out.truncate(out.size() - 1);
+  return out.str();
+}
+
+void typed_set(std::span<const Word> words, Endpoint& endpoint, Nanos now) {
+  const bool with_equals = words.size() == 2 && !words[1].key.empty();
+  if (!with_equals && (words.size() != 3 || !words[1].key.empty() || !words[2].key.empty())) {
+    throw Error("write 'set NAME VALUE', and a text with spaces in double quotes");
+  }
+  endpoint.set(unquoted(with_equals ? words[1].key : words[1].text, 0), parse_untyped_value(words.back()), now);
+}
+
+void typed_message(std::span<const Word> words, Endpoint& endpoint, Role role, const Vocabulary& vocabulary,
+                   Nanos now) {
+  std::vector<std::string> known = typed_types(vocabulary);
+  if (std::find(known.begin(), known.end(), to_lower(words[0].text)) == known.end() || !words[0].key.empty()) {
+    known.insert(known.end(), {"press", "release", "set", "state", "help"});
+    const std::string near = nearest(words[0].text, known);
+    throw Error(fmt::format("unknown command '{}'; {}", abridged(words[0].key.empty() ? words[0].text : words[0].key),
+                            near.empty() ? "type help to see what there is" : "did you mean '" + near + "'?"));
+  }
+  const Pattern pattern = vocabulary.parse(words, role);
+  for (const FieldRule& rule : pattern.rules) {
+    if (rule.kind != FieldRule::Kind::Equal)
+      throw Error(fmt::format("{} cannot be sent as {}; give a value", rule.name, rule.written));
+  }
+  endpoint.send(pattern.message, now);
+}
+
+}  // namespace
+
+std::string execute_typed_line(std::string_view line, Endpoint& endpoint, Role role, const Vocabulary& vocabulary,
+                               Nanos now) {
+  const std::vector<Word> all_words = split_words(line);
+  std::span<const Word> words = all_words;
+  if (words.size() > 1 && parse_role(words[0].text) == role) words = words.subspan(1);
+  if (words.empty()) return {};
+  if (words[0].is("help") || words[0].is("?")) return typed_help(vocabulary);
+  if (words[0].is("state")) return typed_state(endpoint);
+  if (words[0].is("press") || words[0].is("release")) {
+    if (words.size() != 2) throw Error(fmt::format("write '{} KEY', with one key", words[0].text));
+    endpoint.press(unquoted(words[1].text, 0), words[0].is("press"), now);
+  } else if (words[0].is("set")) {
+    typed_set(words, endpoint, now);
+  } else {
+    typed_message(words, endpoint, role, vocabulary, now);
+  }
+  return {};
+}
+
+}  // namespace fieldtap
