@@ -1,5 +1,7 @@
 #include "dissectors/pipeline/binding.h"
 
+#include <algorithm>
+
 namespace fieldtap::pipeline {
 
 Binding::Binding(Context& context, LinkState& link, const ChannelInfo& channel,
@@ -16,6 +18,12 @@ Binding::Binding(Context& context, LinkState& link, const ChannelInfo& channel,
   }
   DissectorSetup setup{*this, channel, {}, context.settings.maps, context.settings.previews};
   for (const Candidate* candidate : candidates) setup.choices.push_back(candidate->choice);
+  // On a bus one dissector serves all its dialects, so it needs the defaults of those that were not detected too.
+  for (const ProtocolChoice& defaults : context.settings.choices) {
+    const auto same_dialect = [&](const ProtocolChoice& choice) { return choice.dialect == defaults.dialect; };
+    if (channel.medium != Medium::Can || defaults.pinned || std::ranges::any_of(setup.choices, same_dialect)) continue;
+    if (find_dialect(defaults.dialect).protocol == &protocol_) setup.choices.push_back(defaults);
+  }
   dissector_ = protocol_.make_dissector(setup);
 }
 
