@@ -6,6 +6,7 @@
 #include "dissectors/canopen/network_records.h"
 #include "dissectors/canopen/node_tracker.h"
 #include "dissectors/canopen/protocol.h"
+#include "dissectors/canopen/route_table.h"
 #include "dissectors/canopen/trilys_records.h"
 
 namespace fieldtap::canopen {
@@ -22,19 +23,12 @@ std::optional<std::int64_t> node_id_of(const ProtocolChoice& choice) {
   return choice.options.integer("node", 1, choice.dialect == "trilys" ? trilys::kHighestNode : kMaxNode);
 }
 
-/// The ids that CiA 301 keeps for itself, or for other protocols: no configuration may take them.
-bool is_restricted(std::uint32_t id) {
-  return id < kSyncId || (id > kSdoAnswerBase && id < kSdoRequestBase + 0x80) || id > kHeartbeatBase;
-}
-
 class BusDissector final : public Dissector, BusConfiguration {
  public:
   explicit BusDissector(const DissectorSetup& setup)
       : maps_(setup.maps), setup_{setup.host, setup.channel, {}, maps_, setup.previews}, host_(setup.host) {
-    routes_[kSyncId].service = Service::Sync;
     for (const ProtocolChoice& choice : setup.choices) {
-      if (choice.pinned && node_id_of(choice)) continue;
-      (choice.dialect == "trilys" ? display_options_ : node_options_) = node_options_of(choice);
+      if (!choice.pinned || !node_id_of(choice)) take_defaults(choice);
     }
     for (const ProtocolChoice& choice : setup.choices) {
       if (choice.pinned) pin(choice);
@@ -53,7 +47,7 @@ class BusDissector final : public Dissector, BusConfiguration {
   bool feed(const Frame& frame) override {
     const std::uint32_t id = frame.can.id;
     if (frame.can.extended || id >= kIdCount || frame.data.size() > kFrameSize) return false;
-    const Route& route = routes_[id];
+    const RouteTable::Route& route = routes_[id];
     switch (route.service) {
       case Service::Pdo:
         if (frame.can.remote && !route.pdo->transmit) return false;
@@ -84,13 +78,16 @@ class BusDissector final : public Dissector, BusConfiguration {
   }
 
  private:
-  enum class Service : std::uint8_t { None, Sync, Emcy, Pdo, Display };
-  /// For the ids whose meaning depends on the nodes and their configuration.
-  struct Route {
-    Service service = Service::None;
-    NodeTracker* node = nullptr;
-    const Pdo* pdo = nullptr;
-  };
+  using Service = RouteTable::Service;
+
+  /// A display is a CANopen node too, so it has that time-out unless it is given its own.
+  void take_defaults(const ProtocolChoice& choice) {
+    const NodeOptions options = node_options_of(choice);
+    if (options.trilys) display_options_.rows = options.rows;
+    if (!choice.options.text("timeout")) return;
+    if (options.trilys || display_options_.timeout == node_options_.timeout) display_options_.timeout = options.timeout;
+    if (!options.trilys) node_options_ = options;
+  }
 
   void pin(const ProtocolChoice& choice) {
     const NodeOptions options = node_options_of(choice);
@@ -116,13 +113,7 @@ class BusDissector final : public Dissector, BusConfiguration {
     std::unique_ptr<NodeTracker>& tracker = nodes_[static_cast<std::size_t>(id)];
     if (tracker) return *tracker;
     tracker = std::make_unique<NodeTracker>(id, setup_, options, static_cast<BusConfiguration&>(*this));
-    Route& emcy = routes_[kEmcyBase + static_cast<std::size_t>(id)];
-    if (emcy.service == Service::None) emcy = {Service::Emcy, tracker.get()};
-    for (const auto& [index, pdo] : tracker->pdos().all()) {
-      const bool predefined =
-          pdo.number <= kPredefinedPdos && pdo.id == predefined_pdo_id(id, pdo.transmit, pdo.number);
-      if (pdo.id && (!predefined || routes_[*pdo.id].service == Service::None)) route_pdo(*tracker, pdo);
-    }
+    routes_.add_node(*tracker);
     return *tracker;
   }
 
@@ -134,28 +125,14 @@ class BusDissector final : public Dissector, BusConfiguration {
 
   void make_display(NodeTracker& tracker, const NodeOptions& options, NodeTracker* before = nullptr) {
     tracker.become_trilys(options, before);
-    const auto id = static_cast<std::uint32_t>(tracker.id());
-    for (const std::uint32_t base :
-         {0x100U, 0x200U, 0x300U, 0x400U, trilys::kPrintBase, trilys::kButtonBase, trilys::kButtonsBase}) {
-      routes_[base + id] = {Service::Display, &tracker};
-    }
+    routes_.add_display(tracker);
   }
 
   void move_display(NodeTracker& from, int new_id) override { make_display(node(new_id), from.options(), &from); }
 
-  void route_pdo(NodeTracker& tracker, const Pdo& pdo) override {
-    if (!pdo.id || is_restricted(*pdo.id)) return;
-    Route& route = routes_[*pdo.id];
-    // Where one node listens to another's PDO, the record is the sender's.
-    const bool sent_by_other = route.service == Service::Pdo && route.pdo->transmit && route.pdo->id == pdo.id;
-    if (route.service == Service::Display || route.service == Service::Sync || (sent_by_other && !pdo.transmit)) return;
-    route = {Service::Pdo, &tracker, &pdo};
-  }
-
+  void route_pdo(NodeTracker& tracker, const Pdo& pdo) override { routes_.add_pdo(tracker, pdo); }
   void route_service(NodeTracker& tracker, ObjectKey key, std::uint32_t id) override {
-    const bool display_sync = tracker.options().trilys && id != kNmtId;
-    if (id >= kIdCount || (is_restricted(id) && !display_sync) || routes_[id].service == Service::Display) return;
-    routes_[id] = {key == kSyncIdObject ? Service::Sync : Service::Emcy, &tracker};
+    routes_.add_service(tracker, key, id);
   }
 
   /// Frames of a node's fixed ids, and those of nodes that are not known yet.
@@ -171,13 +148,9 @@ class BusDissector final : public Dissector, BusConfiguration {
       // Only a display gives this id a meaning, and its text may begin long after the id was first seen.
       census_.add(frame);
       consult_census(id);
-    } else if (!nodes_[static_cast<std::size_t>(id)] && takes_strangers()) {
-      node(id);
-    } else if (const auto& tracker = nodes_[static_cast<std::size_t>(id)]; tracker && base > kEmcyBase) {
-      // The node's dictionary gives this PDO another id, but the predefined one is in use.
-      const bool transmit = base % 0x100 != 0;
-      routes_[frame.can.id] = {Service::Pdo, tracker.get(),
-                               tracker->pdos().find(transmit, static_cast<int>(base - 0x80) / 0x100)};
+    } else if (admits(id)) {
+      NodeTracker& tracker = node(id);
+      if (routes_[frame.can.id].service == Service::None) routes_.add_predefined_pdo(tracker, frame.can.id);
     }
     return routes_[frame.can.id].service != Service::None && feed(frame);
   }
@@ -299,7 +272,7 @@ class BusDissector final : public Dissector, BusConfiguration {
   std::bitset<kMaxNode + 1> pinned_;
   Census census_;
   std::array<std::unique_ptr<NodeTracker>, kMaxNode + 1> nodes_;
-  std::array<Route, kIdCount> routes_;
+  RouteTable routes_;
   const Conversation* everyone_ = nullptr;
   TrilysRecords display_records_;
 };

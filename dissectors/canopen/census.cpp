@@ -15,8 +15,7 @@ constexpr int kPerStranger = 4, kPerMisfit = 15;
 /// Characters of plain words that make text.
 constexpr int kEnoughText = 6;
 
-bool all_zero(Bytes bytes) { return little_endian(bytes) == 0; }
-bool zero_from(Bytes frame, std::size_t from) { return all_zero(sdo::part_of(frame, from, kFrameSize)); }
+bool zero_from(Bytes frame, std::size_t from) { return little_endian(sdo::part_of(frame, from, kFrameSize)) == 0; }
 
 bool names_an_object(Bytes frame) {
   return sdo::has_head(frame) && le16(frame, 1) >= 0x1000 && le16(frame, 1) <= 0xBFFF;
@@ -42,6 +41,14 @@ bool is_tidy_opening(Role from, Bytes frame) {
   if (frame[0] == sdo::kAbort) return frame.size() < kFrameSize || (frame[7] >= 0x05 && frame[7] <= 0x08);
   if (from == Role::Hmi && frame[0] == sdo::kWriteConfirm && frame.size() < kFrameSize) return true;
   return frame[0] == (from == Role::Plc ? sdo::kReadRequest : sdo::kWriteConfirm) && zero_from(frame, sdo::kHeadSize);
+}
+
+/// One of the display's own objects, or one byte for an object that is wider in the standard.
+bool is_display_access(Role from, Bytes opening) {
+  const ObjectKey key = sdo::object_of(opening);
+  const bool carries = sdo::command_of(opening) == (from == Role::Plc ? sdo::kWriteRequest : sdo::kReadAnswer);
+  const bool one_byte = carries && opening.size() == sdo::kHeadSize + 1;
+  return trilys::is_own_object(key) || (one_byte && (key == kHeartbeatObject || key == kSyncIdObject));
 }
 
 /// Whether the frame is the bare answer, in the middle of a transfer, to one that began with `other`.
@@ -129,8 +136,13 @@ void Census::add_sdo(Node& node, Role from, Bytes data) {
   node.last_command[static_cast<std::size_t>(from)] = data[0];
   const bool opening = is_tidy_opening(from, data);
   ++(opening ? node.openings : node.other_sdo_frames);
-  if (node.other_sdo_frames > 1 && is_handshake(from, data, other)) ++node.handshakes;
-  if (opening && trilys::is_own_object(sdo::object_of(data))) node.display_objects = true;
+  if (node.other_sdo_frames > 1 && is_handshake(from, data, other)) {
+    // One segment's handshake looks like ISO-TP's flow control: it takes the next, with the other toggle.
+    if (data[0] == sdo::kBlockAcknowledge || (data[0] ^ node.last_handshake) == 0x10) ++node.handshakes;
+    node.last_handshake = data[0];
+  }
+  node.display_objects |= opening && is_display_access(from, data);
+  node.terse |= opening && data.size() < kFrameSize;
   if (from == Role::Plc) {
     if (sdo::is_request(data) && names_an_object(data)) node.request = Payload().add(data);
     return;
@@ -144,6 +156,7 @@ void Census::add_sdo(Node& node, Role from, Bytes data) {
     const bool echo = sdo::is_write(request) && sdo::parse_announcement(request).data.size() == sdo::kExpeditedSize &&
                       le32(data, sdo::kHeadSize) == le32(request, sdo::kHeadSize);
     node.padded |= !echo;
+    node.terse |= echo && !zero_from(data, sdo::kHeadSize);
   }
   node.request = {};
 }
@@ -185,7 +198,7 @@ bool Census::is_trilys(int id) const {
   if (id > trilys::kHighestNode) return false;
   if (node.padded) return has_text(node) && (node.first_text_id || node.display_objects);
   const bool clicks = id == trilys::kFactoryNode && node.clicks > 0 && node.other_tpdo_frames == 0;
-  return node.display_objects || has_text(node) || clicks;
+  return (node.display_objects && node.terse) || has_text(node) || clicks;
 }
 
 int Census::score_of(int id) const {

@@ -47,6 +47,8 @@ void DeviceMirror::apply_to_node(const Record& record) {
   } else if (type == &kNmt) {
     if (record.integer(kNode) == 0 || record.integer(kNode) == node_.node()) node_.obey(record.integer(kCommand));
   } else if (type == &kPdo) {
+    // Some nodes start by themselves, and have no heartbeat to say so.
+    if (record.from == Role::Hmi && node_.state() == kBootUp) node_.announce(kOperational);
     const Field* mapping = record.find(kMapping);
     const bool listening = node_.state() != kStopped && node_.state() != kPreOperational && node_.state() != kBootUp;
     if (mapping == nullptr || (record.from == Role::Plc && (!listening || record.has(kPdoLength)))) return;

@@ -21,11 +21,16 @@ void TrilysRecords::add_text_fields(Record& record, std::uint32_t base) {
 
 void TrilysRecords::add_print_fields(Record& record, int rows) {
   const trilys::Print print = trilys::Print::parse(record.bytes);
-  const auto if_present = [&](std::size_t at) -> std::size_t { return at < record.bytes.size() ? 1 : 0; };
-  const auto on_data = [&](Field& field) -> Field& { return field.at(trilys::kPrintHeadSize, print.data.size()); };
-  record.add(kRow, print.cell.row).at(0, if_present(0));
-  record.add(kColumn, print.cell.column).at(1, if_present(1));
-  record.add(kFormat, print.format).at(2, if_present(2));
+  const auto on_data = [&](Field& field) -> Field& {
+    return print.data.empty() ? field : field.at(trilys::kPrintHeadSize, print.data.size());
+  };
+  const auto add_head_byte = [&](const FieldDef& def, int value, std::size_t at) {
+    Field& field = record.add(def, value);
+    if (at < record.bytes.size()) field.at(at, 1);
+  };
+  add_head_byte(kRow, print.cell.row, 0);
+  add_head_byte(kColumn, print.cell.column, 1);
+  add_head_byte(kFormat, print.format, 2);
   std::string fault =
       record.bytes.size() < trilys::kPrintHeadSize ? "the frame ends before its format" : print.fault(rows);
   if (!fault.empty()) {
