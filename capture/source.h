@@ -35,7 +35,7 @@ std::unique_ptr<FrameSource> open_capture_file(const std::string& path, const Re
 std::unique_ptr<FrameSource> open_capture_bytes(Bytes contents, const std::string& name,
                                                 const ReadOptions& options = {});
 
-/// Joins sources by time, and numbers their frames anew. Equal link names of different inputs are made distinct.
+/// Joins sources by time, and renumbers. Equal link names are made distinct, unless one input continues the other.
 std::unique_ptr<FrameSource> merge_sources(std::vector<std::unique_ptr<FrameSource>> sources);
 
 }  // namespace fieldtap

@@ -4,7 +4,6 @@
 #include <pcap/pcap.h>
 
 #include "capture/files/link_layer.h"
-#include "capture/link_types.h"
 
 namespace fieldtap::files {
 namespace {
@@ -17,11 +16,13 @@ bool mixes_buses(const LinkInfo& link) { return link.name == "any" || link.name.
 bool FileSource::next(Frame& frame) {
   if (ended_) return false;
   frame = {};
-  if (read(frame)) {
-    latest_link_ = frame.link;
-    latest_time_ = frame.time;
-    return true;
-  }
+  if (!read(frame)) return end(frame);
+  latest_link_ = frame.link;
+  latest_time_ = frame.time;
+  return true;
+}
+
+bool FileSource::end(Frame& frame) {
   ended_ = true;
   const std::string damage = input_.damage();
   return !damage.empty() && report(frame, Notice::Truncated, fmt::format("{}, after frame {}", damage, count_));
@@ -42,9 +43,8 @@ bool FileSource::report_cut(Frame& frame, std::string_view what) {
                 fmt::format("it ends inside {}, after frame {}{}{}", what, count_, damage.empty() ? "" : "; ", damage));
 }
 
-void FileSource::finish_packet(Frame& frame, bool big_endian) {
+void FileSource::unwrap(Frame& frame, bool big_endian) {
   const Bytes packet = frame.data;
-  frame.no = ++count_;
   unwrap_packet(frame, big_endian);
   if (frame.kind == FrameKind::Status) {
     notice_text_ = fmt::format("{}: frame {}: {}", name_, count_, chars_of(frame.data));

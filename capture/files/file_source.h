@@ -4,6 +4,7 @@
 
 #include "capture/files/input_buffer.h"
 #include "capture/files/link_table.h"
+#include "capture/link_types.h"
 
 namespace fieldtap::files {
 
@@ -27,7 +28,10 @@ class FileSource : public FrameSource {
   bool report_cut(Frame& frame, std::string_view what);
 
   /// Numbers a packet, and unwraps what it carries.
-  void finish_packet(Frame& frame, bool big_endian);
+  void finish_packet(Frame& frame, bool big_endian) {
+    frame.no = ++count_;
+    if (frame.link->link_type != kLinkEthernet) unwrap(frame, big_endian);
+  }
   [[noreturn]] void refuse_link_type(int link_type) const;
 
   InputBuffer input_;
@@ -39,6 +43,9 @@ class FileSource : public FrameSource {
   bool ended_ = false;
 
  private:
+  void unwrap(Frame& frame, bool big_endian);
+  bool end(Frame& frame);
+
   std::string notice_text_;
 };
 

@@ -123,7 +123,6 @@ int link_type_of_dlt(int dlt) { return dlt == DLT_RAW ? kLinkRawIp : dlt; }
 
 void unwrap_packet(Frame& frame, bool big_endian) {
   switch (frame.link->link_type) {
-    case kLinkEthernet: return;
     case kLinkSocketCan: return unwrap_can(frame, frame.data, true, false);
     case kLinkCooked: return unwrap_cooked(frame, 16, 14, big_endian);
     case kLinkCookedV2: return unwrap_cooked(frame, 20, 0, big_endian);

@@ -1,5 +1,10 @@
 #pragma once
 
+#include <byteswap.h>
+
+#include <bit>
+#include <cstring>
+
 #include "capture/files/input_buffer.h"
 #include "capture/files/pcapng.h"
 
@@ -12,7 +17,11 @@ struct Fields {
 
   std::size_t size() const { return bytes.size(); }
   std::uint16_t u16(std::size_t at) const { return big_endian ? be16(bytes, at) : le16(bytes, at); }
-  std::uint32_t u32(std::size_t at) const { return big_endian ? be32(bytes, at) : le32(bytes, at); }
+  std::uint32_t u32(std::size_t at) const {
+    std::uint32_t value = 0;
+    std::memcpy(&value, bytes.subspan(at, sizeof value).data(), sizeof value);
+    return big_endian == (std::endian::native == std::endian::big) ? value : bswap_32(value);
+  }
   std::uint64_t u64(std::size_t at) const { return big_endian ? be64(bytes, at) : le64(bytes, at); }
   /// A time stamp is two words, the high one first in either order.
   std::uint64_t ticks(std::size_t at) const { return std::uint64_t{u32(at)} << 32 | u32(at + 4); }

@@ -39,6 +39,7 @@ constexpr Mistake kTextMistakes[] = {
     {"{\"no\":", "this is what 'fieldtap decode' prints, not a capture; name the capture that it was made from"},
     {"[fileinfo]", kMap},
     {"[deviceinfo]", kMap},
+    {"[ver]", kMap},
     {"<?xml", kMap},
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <optional>
 
 #include "capture/basics.h"
@@ -56,6 +57,12 @@ class Words {
   std::string_view next() {
     const char* const start = at_;
     const char* stop = start;
+    // Eight characters at a time, for as long as none is as low as a blank.
+    constexpr std::uint64_t kOnes = 0x0101'0101'0101'0101;
+    for (std::uint64_t eight = 0; end_ - stop >= 8; stop += 8) {
+      std::memcpy(&eight, stop, sizeof eight);
+      if (((eight - kOnes * '!') & ~eight & kOnes * 0x80) != 0) break;
+    }
     while (stop != end_ && !is_blank(*stop)) ++stop;
     at_ = stop;
     skip_blanks();

@@ -88,7 +88,7 @@ TEST(Pcapng, FindsTheNextBlockAfterDamage) {
   too_long[5] = 1;
   for (const std::string& damage : {too_long, std::string(7, '\0'), packet_on(0, 0, "B").substr(0, 21)}) {
     EXPECT_THAT(
-        read_all(start + damage + next),
+        read_all(join({start, damage, next}, "")),
         ElementsAre("1 0 serial0 = 41", HasSubstr(fmt::format("bytes 84 to {}, after frame 1", 83 + damage.size())),
                     "2 0 serial0 = 43"));
   }
