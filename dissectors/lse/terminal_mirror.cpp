@@ -55,13 +55,16 @@ void TerminalMirror::apply(const Record& record) {
 void TerminalMirror::watch_presence(const Record& record) {
   if (record.from == Role::Hmi) {
     if (record.is_message() || record.has(kSilence)) state_.silent = !record.is_message();
-  } else if (record.is_message() && !record.has(kNoAck)) {
-    state_.offline = false;
-    plc_heard_ = record.end_time;
-  } else if (record.has(kSilence) ||
-             (record.has(kNoAck) && plc_heard_ && record.end_time - *plc_heard_ > kOfflineAfter)) {
-    state_.offline = state_.running.value_or(true);
+  } else if (record.is_message()) {
+    unreachable_ = record.has(kNoAck);
+    if (!unreachable_) {
+      plc_heard_ = record.end_time;
+      state_.offline = false;
+    }
   }
+  const bool plc_silent = record.from == Role::Plc && record.has(kSilence);
+  const bool cut_off = unreachable_ && (state_.silent || (plc_heard_ && record.end_time - *plc_heard_ > kOfflineAfter));
+  if (plc_silent || cut_off) state_.offline = state_.running.value_or(true);
 }
 
 void TerminalMirror::apply_display(Code code, const Record& record) {

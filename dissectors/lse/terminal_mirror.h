@@ -68,6 +68,7 @@ class TerminalMirror final : public Mirror {
   Names names_;
   TerminalState state_;
   std::optional<Nanos> plc_heard_;
+  bool unreachable_ = false;  ///< the PLC's latest command was not acknowledged
   std::optional<std::int64_t> asked_file_;
   /// A file counts once the terminal has confirmed it.
   std::optional<std::pair<std::int64_t, FlashFile>> arriving_;
