@@ -50,9 +50,10 @@ class LinkHandler {
 };
 
 struct LinkOptions {
-  bool transmit = false;  ///< if not, the link is opened so that it cannot send
-  bool serve = false;     ///< TCP and UDP: listen. Otherwise connect, and connect again after a loss
-  std::string bpf;        ///< for `net:`
+  bool transmit = false;    ///< if not, the link is opened so that it cannot send
+  bool serve = false;       ///< TCP and UDP: listen. Otherwise connect, and connect again after a loss
+  std::string bpf;          ///< for `net:`
+  bool await_peer = false;  ///< for `pty:`: sending can begin only once a program has opened it
 };
 
 class Link {

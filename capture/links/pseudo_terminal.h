@@ -18,11 +18,12 @@ class PseudoTerminal {
   /// False if the queue is full.
   bool write(Bytes data);
   bool drained() const { return stream_->drained(); }
+  /// Whether a program has it open.
+  bool has_peer();
 
  private:
   void hold_open();
   void publish();
-  bool has_peer();
   void check_backlog();
   void let_peer_finish();
 
