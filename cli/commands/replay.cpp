@@ -81,7 +81,7 @@ Scenario planned_trace(const Arguments& arguments, const ReplayPlan& plan) {
   try {
     const Scenario trace = trace_from(arguments, plan);
     if (!trace.remarks.empty()) {
-      fmt::print(stderr, "{} damaged or repeated records are left out; decode --format scenario shows which\n",
+      fmt::print(stderr, "{} records with findings are left out; decode --format scenario lists them\n",
                  trace.remarks.size());
     }
     return plan_replay(trace, plan);

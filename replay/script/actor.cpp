@@ -38,7 +38,7 @@ void Actor::disconnect(PeerId peer, Nanos now) {
 
 void Actor::receive(const Chunk& chunk, Nanos now) {
   now_ = now;
-  watcher_.watch(reverse(sends_), chunk, now);
+  if (!endpoints_.empty()) watcher_.watch(reverse(sends_), chunk, now);
   for (const auto& entry : endpoints_) entry.second->receive(chunk, now);
 }
 

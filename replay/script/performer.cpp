@@ -59,6 +59,21 @@ bool could_be(const Step& step, const Record& record) {
          step.expectation().same_type(record);
 }
 
+std::optional<Step> live_answer(const Scenario& scenario, const Step& request, const Record& record,
+                                const FieldNames& ignored) {
+  const Step* recorded = scenario.answer_to(request);
+  const Pattern& expected = request.expectation();
+  if (recorded == nullptr || !could_be(request, record) || !expected.same_keys(record, ignored)) return std::nullopt;
+  if ((record.traits & kWrites) == 0 && !expected.differences(record, ignored).empty()) return std::nullopt;
+  Step answer = *recorded;
+  if (answer.message().type == request.message().type && answer.message().fields == request.message().fields) {
+    Pattern echo = Pattern::of(record);
+    echo.message.from = answer.message().from;
+    answer.pattern = std::make_shared<Pattern>(std::move(echo));
+  }
+  return answer;
+}
+
 bool is_damaged(const Record& record) {
   return record.request == 0 && std::any_of(record.findings.begin(), record.findings.end(), [](const Finding& finding) {
            return finding.severity == Severity::Error && finding.def->tally != Tally::Unanswered;

@@ -69,6 +69,10 @@ class Company {
 
 /// Whether the record is of the step's device and type.
 bool could_be(const Step& step, const Record& record);
+/// The answer to send for `record`, which came in place of the step `request`; none if the trace's would not fit it. An
+/// answer that only repeats its request repeats this one.
+std::optional<Step> live_answer(const Scenario& scenario, const Step& request, const Record& record,
+                                const FieldNames& ignored);
 /// Whether its receiver would throw it away, as it does one with a bad check.
 bool is_damaged(const Record& record);
 

@@ -63,8 +63,8 @@ void Player::receive(const Chunk& chunk, Nanos now) {
 void Player::advance(Nanos now) {
   now_ = now;
   actor_.advance(now);
-  for (const Step* answer : std::exchange(answers_due_, {})) {
-    actor_.send(*answer, now);
+  for (const Step& answer : std::exchange(answers_due_, {})) {
+    actor_.send(answer, now);
     ++tally_.sent;
   }
   wake_ = origin_ == kNever || tally_.finished ? kNever : std::min(proceed(), now + kPlayerTick);
@@ -108,7 +108,7 @@ Nanos Player::send(Item& item) {
   item.sent = true;
   front_since_ = now_;
   ++tally_.sent;
-  actor_.send(*item.step, now_);
+  actor_.send(item.live ? *item.live : *item.step, now_);
   if (item.step->is_raw() || item.step->facts.protocol == nullptr) item.done = true;
   return now_ + kPlayerTick;
 }

@@ -63,7 +63,7 @@ class Player final : public Performer, Watcher::Listener {
   bool under_way_ = false;   ///< the peer was heard, or we said something that it has to take
   bool receiving_ = false;
   std::size_t next_fault_ = 0;
-  std::vector<const Step*> answers_due_;
+  std::vector<Step> answers_due_;
   std::map<std::uint64_t, std::size_t> awaiting_acknowledge_;  ///< our steps by their record
   std::map<std::size_t, std::uint64_t> latest_heard_;          ///< by track: the serial of the peer's latest step
 };

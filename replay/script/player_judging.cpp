@@ -69,7 +69,8 @@ void Player::on_peer_record(const Record& record) {
   const bool ignored = rules_.ignored_types.contains(record.type->name);
   if (Item* item = ignored ? nullptr : agenda_.find(record)) return judge(*item, record);
   if (const std::size_t request = optional_requests_.take(record); request != kNoStep) {
-    if (const Step* answer = scenario_.answer_to(scenario_.steps[request])) answers_due_.push_back(answer);
+    if (auto answer = live_answer(scenario_, scenario_.steps[request], record, rules_.ignored_fields))
+      answers_due_.push_back(std::move(*answer));
   }
   // Once the trace is over, it cannot tell what else should come.
   if (!rules_.minds(record) || (agenda_.empty() && record.request == 0)) return;
@@ -82,9 +83,9 @@ void Player::judge(Item& item, const Record& record) {
   item.done = true;
   ++tally_.checked;
   compare(item, record);
-  if (!could_be(step, record) || !step.expectation().same_keys(record, rules_.ignored_fields)) {
-    // The trace's answer is to another question.
-    if (Item* answer = agenda_.answer_to(item)) answer->done = true;
+  if (Item* answer = agenda_.answer_to(item)) {
+    answer->live = live_answer(scenario_, step, record, rules_.ignored_fields);
+    answer->done = !answer->live;
   }
   if (step.within != kNever && &item == &agenda_.front() && now_ - waiting_since(item) > step.within) {
     Deviation deviation = Deviation::at(Deviation::Kind::Late, scenario_, item.index, &record);

@@ -28,8 +28,8 @@ Responder::Responder(const Scenario& scenario, ReplayRules rules, Wire& wire)
 
 void Responder::receive(const Chunk& chunk, Nanos now) {
   actor_.receive(chunk, now);
-  for (const Step* answer : std::exchange(answers_due_, {})) {
-    actor_.send(*answer, now);
+  for (const Step& answer : std::exchange(answers_due_, {})) {
+    actor_.send(answer, now);
     ++tally_.sent;
   }
 }
@@ -54,7 +54,8 @@ void Responder::on_decoded(const Record& record) {
     return;
   }
   ++tally_.checked;
-  if (const Step* answer = scenario_.answer_to(scenario_.steps[step])) answers_due_.push_back(answer);
+  if (auto answer = live_answer(scenario_, scenario_.steps[step], record, rules_.ignored_fields))
+    answers_due_.push_back(std::move(*answer));
   auto fields = scenario_.steps[step].expectation().differences(record, rules_.ignored_fields);
   if (fields.empty() || !rules_.minds(record)) return;
   Deviation deviation = Deviation::at(Deviation::Kind::Changed, scenario_, step, &record);

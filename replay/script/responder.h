@@ -29,7 +29,7 @@ class Responder final : public Performer, Watcher::Listener {
   AnswerBook book_{scenario_, rules_};
   Actor actor_;
   std::map<const Conversation*, std::size_t> sighted_;  ///< the step for each request whose record is still to come
-  std::vector<const Step*> answers_due_;
+  std::vector<Step> answers_due_;
 };
 
 }  // namespace fieldtap

@@ -11,6 +11,8 @@ namespace {
 constexpr Nanos kTurnaround = 500 * kMicrosecond;
 /// A lag up to this is made up by the next waits. A greater one moves all that follows.
 constexpr Nanos kStageSlack = 20 * kMillisecond;
+/// How long the asker waits when a fault has taken its request or the answer: just over the usual time-out.
+constexpr Nanos kAskersPatience = 1100 * kMillisecond;
 /// A sender that is not done by then, while its link is quiet, never will be.
 constexpr Nanos kStagePatience = 30 * kSecond;
 
@@ -50,6 +52,8 @@ Stage::Stage(const Scenario& scenario, Setup setup) : scenario_(scenario), setup
 void Stage::hear(const Ear& ear, const Record& record, bool preview) {
   if (ear.role == Role::Plc && setup_.on_record) setup_.on_record(ear.link, record, preview);
   if (preview || playing_ == nullptr || ear.link != scenario_.tracks[playing_->track].link) return;
+  refused_ = refused_ || (ear.role == playing_->message().from && record.is_message() && record.from != ear.role &&
+                          record.request != 0);
   if (ear.role == playing_->message().from || record.has_finding_of(Severity::Error)) return;
   received_ = received_ || playing_->expectation().same_type(record);
 }
@@ -76,7 +80,8 @@ Stage::Outcome Stage::play(const Step& step, const Step* answer) {
   Place& place = places_[scenario_.tracks[step.track].link];
   Actor& sender = place.actor(step.message().from);
   playing_ = &step;
-  received_ = false;
+  received_ = refused_ = false;
+  const Nanos start = now_;
   const std::uint64_t before = sender.transmissions();
   place.actor(opposite(step.message().from)).expect(step, answer);
   sender.send(step, now_);
@@ -85,6 +90,8 @@ Stage::Outcome Stage::play(const Step& step, const Step* answer) {
   do {
     run_until(now_ + kStagePatience, done);
   } while (!done() && !place.link.quiet());
+  const bool awaited = step.is_answer() || step.facts.answer != kNoStep;
+  if (setup_.faults != nullptr && awaited) run_until(start + kAskersPatience, [&] { return received_ || refused_; });
   playing_ = nullptr;
   return received_ ? Outcome::Received : sender.transmissions() > before ? Outcome::Lost : Outcome::NeverSent;
 }

@@ -56,7 +56,7 @@ class Stage {
   FrameFan fan_;
   std::deque<Place> places_;
   const Step* playing_ = nullptr;
-  bool received_ = false;
+  bool received_ = false, refused_ = false;
 };
 
 }  // namespace fieldtap

@@ -14,7 +14,7 @@ bool record_status(const Frame& frame, const LinkInfo& link, FrameSink* recorder
 LivePort::LivePort(EventLoop& loop, Medium medium, Role role, Role server, SessionObserver& observer)
     : loop_(loop),
       medium_(medium),
-      serves_(role == server),
+      options_{true, role == server},
       sends_(direction_of(role, medium, server)),
       observer_(observer) {}
 
@@ -22,7 +22,7 @@ std::string LivePort::open(std::string_view spec, Party& party, FrameSink* recor
                            const std::optional<FaultSetup>& faults) {
   party_ = &party;
   recorder_ = recorder;
-  link_ = open_link(spec, {true, serves_}, loop_, *this);
+  link_ = open_link(spec, options_, loop_, *this);
   info_ = tap_link(medium_, link_->info().name, link_->info().bitrate);
   line_ = make_line(info_, medium_, recorder, *this, faults);
   return link_->describe();
@@ -45,7 +45,7 @@ void LivePort::on_frame(const Frame& frame, PeerId peer) {
 void LivePort::on_connect(PeerId peer, const SocketAddress& local, const SocketAddress& remote) {
   const Nanos now = loop_.now();
   ++activity_;
-  line_->open(peer, {serves_ ? remote : local, serves_ ? local : remote}, now);
+  line_->open(peer, options_.serve ? ConnectionAddresses{remote, local} : ConnectionAddresses{local, remote}, now);
   party_->connect(peer, now);
 }
 

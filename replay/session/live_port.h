@@ -11,6 +11,8 @@ class LivePort final : public Wire, LinkHandler, LineEnds {
  public:
   LivePort(EventLoop& loop, Medium medium, Role role, Role server, SessionObserver& observer);
 
+  /// See LinkOptions.
+  void await_peer() { options_.await_peer = true; }
   /// Returns where it really is. Throws Error.
   std::string open(std::string_view spec, Party& party, FrameSink* recorder, const std::optional<FaultSetup>& faults);
   Nanos deadline() const { return std::min(party_->deadline(), line_->deadline()); }
@@ -34,7 +36,7 @@ class LivePort final : public Wire, LinkHandler, LineEnds {
 
   EventLoop& loop_;
   Medium medium_;
-  bool serves_;
+  LinkOptions options_;
   Direction sends_;
   SessionObserver& observer_;
   Party* party_ = nullptr;

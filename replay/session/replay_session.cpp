@@ -32,17 +32,23 @@ class ReplaySession final : public LoopedSession {
   std::string open() override {
     const bool faulty = !setup_.faults.empty() || !scenario_.faults.empty();
     const auto faults = faulty ? std::optional(fault_setup(scenario_.devices_on(0), scenario_.maps)) : std::nullopt;
+    port_.await_peer();
+    hint_at_ = loop_.now() + 3 * kSecond;
     return port_.open(setup_.link, *performer_, recorder(), faults);
   }
 
   void advance(Nanos now) override {
     port_.advance(now);
+    if (now >= hint_at_) {
+      hint_at_ = kNever;
+      if (tally().sent + tally().checked == 0) observer_.on_report("still waiting for the peer");
+    }
     if (reported_ == performer_->tally()) return;
     reported_ = performer_->tally();
     observer_.on_progress(performer_->tally());
   }
 
-  Nanos deadline() const override { return port_.deadline(); }
+  Nanos deadline() const override { return std::min(port_.deadline(), hint_at_); }
   bool finished() const override { return performer_->tally().finished && !port_.holding(); }
   void run_out() override { performer_->run_out(); }
   bool drained() const override { return port_.drained(); }
@@ -53,6 +59,7 @@ class ReplaySession final : public LoopedSession {
   LivePort port_;
   std::unique_ptr<Performer> performer_;
   std::optional<ReplayTally> reported_;
+  Nanos hint_at_ = kNever;
 };
 
 }  // namespace

@@ -1,0 +1,213 @@
+#include "replay/script/player.h"
+
+#include <gmock/gmock.h>
+
+#include "replay/script/plan.h"
+#include "replay/script/responder.h"
+#include "replay/virtual_bench.h"
+#include "stories.h"
+
+namespace fieldtap::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::StartsWith;
+
+Scenario planned(const Scenario& trace, Role role, ReplayPlan plan = {}) {
+  plan.role = role;
+  plan.allow_flash = true;
+  return plan_replay(trace, plan);
+}
+
+/// A replay under test, and a second one that plays its peer, from a scenario that may differ.
+struct Duet {
+  Duet(const Scenario& our_trace, const Scenario& their_trace, const ReplayRules& rules, const ReplayPlan& plan = {})
+      : ours(planned(our_trace, rules.role, plan)),
+        theirs(planned(their_trace, opposite(rules.role))),
+        bench(ours.links[0].medium, server_of(ours, 0)),
+        peer(theirs, {opposite(rules.role)}, bench.wire(opposite(rules.role)), faults) {
+    if (rules.any_order) {
+      player = std::make_unique<Responder>(ours, rules, bench.wire(rules.role));
+    } else {
+      player = std::make_unique<Player>(ours, rules, bench.wire(rules.role), faults);
+    }
+    player->on_deviation = [&](const Deviation& deviation) { deviations.push_back(deviation.headline()); };
+    peer.on_deviation = [&](const Deviation& deviation) { peer_deviations.push_back(deviation.headline()); };
+    bench.link().join(rules.role, *player);
+    bench.link().join(opposite(rules.role), peer);
+    EXPECT_TRUE(bench.run_until([&] { return peer.tally().finished && (rules.any_order || player->tally().finished); },
+                                3600 * kSecond));
+  }
+  Duet(const std::string& our_text, const std::string& their_text, const ReplayRules& rules,
+       const ReplayPlan& plan = {})
+      : Duet(scenario_of(our_text), scenario_of(their_text), rules, plan) {}
+
+  std::vector<Kept> messages() const { return decode_frames(bench.frames()).messages(); }
+  /// In whole milliseconds from the first.
+  std::vector<Nanos> times_of(std::string_view type) const {
+    std::vector<Nanos> times;
+    Nanos first = kNever;
+    for (const Kept& message : messages()) {
+      if (message.type != type) continue;
+      first = std::min(first, message.time);
+      times.push_back((message.time - first + kMillisecond / 2) / kMillisecond);
+    }
+    return times;
+  }
+
+  Scenario ours, theirs;
+  FaultSet faults;
+  VirtualBench bench;
+  std::unique_ptr<Performer> player;
+  Player peer;
+  std::vector<std::string> deviations, peer_deviations;
+};
+
+const std::string kTerminal = "proto lse:node=1\nplc run\n";
+const std::string kServer = "proto modbus-tcp\n";
+
+std::string poll(int address, int value, std::string_view between = "") {
+  return "hmi read_holding_registers address=" + std::to_string(address) + " quantity=1\n" + std::string(between) +
+         "plc read_holding_registers values=" + std::to_string(value) + "\n";
+}
+
+TEST(Player, BothRolesOfEveryStoryAgree) {
+  for (const std::string name : {"lse", "vippanel", "canopen", "modbus-rtu", "modbus-tcp"}) {
+    const Scenario story = scenario_file("tests/replay/stories/" + name + ".scenario");
+    const Duet duet(story, story, {Role::Plc});
+    EXPECT_THAT(duet.deviations, IsEmpty()) << name;
+    EXPECT_THAT(duet.peer_deviations, IsEmpty()) << name;
+    EXPECT_GE(duet.player->tally().checked + duet.peer.tally().checked, 16U) << name;
+    EXPECT_THAT(decode_frames(duet.bench.frames()).alarms(), IsEmpty()) << name;
+  }
+}
+
+TEST(Player, ReportsEveryDifferenceAndGoesOn) {
+  const Duet duet(
+      kTerminal + "hmi update var=1 value=1\nhmi update var=2 value=2\nhmi update var=3 value=3\nplc reset",
+      kTerminal + "hmi update var=1 value=7\nhmi update var=9 value=9\nhmi update var=3 value=3\nwait 3s\nplc reset",
+      {Role::Plc});
+  EXPECT_THAT(duet.deviations, ElementsAre("test:4: changed: value is 7, expected 1", "test:5: unexpected message",
+                                           StartsWith("test:5: missing after 2.0")));
+  EXPECT_EQ(duet.messages().back().type, "reset");
+}
+
+TEST(Player, ChangedValueIsNotTakenForALaterStep) {
+  const Duet duet(kTerminal + "hmi update var=1 value=1\nhmi update var=1 value=2",
+                  kTerminal + "hmi update var=1 value=2\nhmi update var=1 value=2", {Role::Plc});
+  EXPECT_THAT(duet.deviations, ElementsAre("test:4: changed: value is 2, expected 1"));
+}
+
+TEST(Player, NoticesOrderAndLateness) {
+  const Duet order(kTerminal + "hmi update var=1 value=1\nhmi update var=2 value=2",
+                   kTerminal + "hmi update var=2 value=2\nhmi update var=1 value=1", {Role::Plc});
+  EXPECT_THAT(order.deviations, ElementsAre(StartsWith("test:4: out of order")));
+  const std::string strict =
+      kServer + "hmi read_holding_registers address=1 quantity=1\nplc read_holding_registers values=5 within=50ms";
+  EXPECT_THAT(Duet(strict, kServer + poll(1, 5, "wait 40ms\n"), {Role::Hmi}).deviations, IsEmpty());
+  EXPECT_THAT(Duet(strict, kServer + poll(1, 5, "wait 80ms\n"), {Role::Hmi}).deviations,
+              ElementsAre(StartsWith("test:4: late by 30.")));
+}
+
+TEST(Player, WildcardsRangesAndIgnoredFields) {
+  const std::string actual = kTerminal + "hmi update var=1 value=15";
+  EXPECT_THAT(Duet(kTerminal + "hmi update var=* value=10..20", actual, {Role::Plc}).deviations, IsEmpty());
+  EXPECT_THAT(Duet(kTerminal + "hmi update var=1 value=16..", actual, {Role::Plc}).deviations,
+              ElementsAre("test:4: changed: value is 15, expected 16.."));
+  ReplayRules rules{Role::Plc};
+  rules.ignore("lse.value");
+  EXPECT_THAT(Duet(kTerminal + "hmi update var=1 value=0", actual, rules).deviations, IsEmpty());
+  EXPECT_THAT(refusal_of([&] { rules.ignore("valeu"); }), HasSubstr("did you mean 'value'?"));
+}
+
+TEST(Player, KeepAlivesFallAnywhereAndAreAnswered) {
+  const std::string ping = "plc ask_alive\nhmi alive\n";
+  const Duet duet("proto lse:node=1\n" + ping + "plc update var=1 value=1\nplc update var=2 value=2",
+                  "proto lse:node=1\nplc alive\nplc update var=1 value=1\n" + ping + ping + "plc update var=2 value=2",
+                  {Role::Hmi});
+  EXPECT_THAT(duet.deviations, IsEmpty());
+  EXPECT_THAT(duet.peer_deviations, IsEmpty());
+  EXPECT_EQ(duet.peer.tally().checked, 2U);
+}
+
+TEST(Player, ComparesWhatAnSdoBroughtBack) {
+  const std::string read = "proto canopen:node=5\nplc sdo_read index=0x2000 subindex=0 data=";
+  EXPECT_THAT(Duet(read + "2a00", read + "2b00", {Role::Plc}).deviations,
+              ElementsAre("test:3: changed: data is 2b00, expected 2a00"));
+}
+
+TEST(Player, WaitsForAnswersWithoutLosingTime) {
+  const auto polls = [](std::string_view think) {
+    return kServer + "repeat 500\n" + poll(1, 5, think) + "wait 10ms\nend";
+  };
+  const std::vector<Nanos> on_time =
+      Duet(polls(""), polls("wait 3ms\n"), {Role::Hmi}).times_of("read_holding_registers");
+  ASSERT_EQ(on_time.size(), 1000U);
+  EXPECT_EQ(on_time[998], 4990);
+
+  const Duet held(kServer + poll(1, 5) + "wait 200ms\n" + poll(2, 6), kServer + poll(1, 5, "wait 700ms\n") + poll(2, 6),
+                  {Role::Hmi});
+  EXPECT_THAT(held.times_of("read_holding_registers"), ElementsAre(0, 700, 900, 901));
+}
+
+TEST(Player, SpeedGapLoopAndRange) {
+  const std::string story =
+      "proto lse:node=1\nplc screen screen=1\nwait 1s\nplc screen screen=2\nwait 60s\nplc screen screen=3\nwait 400ms";
+  const auto times = [&](const ReplayPlan& plan, std::uint64_t laps) {
+    ReplayRules rules{Role::Plc};
+    rules.laps = laps;
+    return Duet(story, "proto lse:node=1\nplc alive\nwait 100s", rules, plan).times_of("screen");
+  };
+  EXPECT_THAT(times({.speed = 2, .max_gap = 2 * kSecond}, 2), ElementsAre(0, 500, 2500, 2700, 3200, 5200));
+  EXPECT_THAT(times({.excerpt = {kSecond}}, 1), ElementsAre(0, 60000));
+  EXPECT_THAT(times({.excerpt = {0, kNever, Filter("lse.screen != 2")}}, 1), ElementsAre(0, 61000));
+}
+
+TEST(Responder, AnswersByContent) {
+  ReplayRules rules{Role::Plc};
+  rules.any_order = true;
+  rules.ignore("values");
+  const std::string write = "hmi write_register address=3 values=V\nplc write_register address=3 values=V\n";
+  const auto writing = [&](char value) {
+    std::string text = write;
+    std::replace(text.begin(), text.end(), 'V', value);
+    return text;
+  };
+  const Duet duet(kServer + poll(1, 10) + poll(2, 20) + poll(1, 11) + writing('1'),
+                  kServer + poll(2, 20) + writing('7') + poll(1, 10) + poll(1, 11) + poll(1, 11) + poll(9, 0), rules);
+  EXPECT_THAT(duet.deviations, ElementsAre("test: unexpected message"));
+  EXPECT_THAT(duet.peer_deviations, ElementsAre(StartsWith("test:14: missing")));
+}
+
+TEST(Plan, GuardsFlashAndWrites) {
+  const Scenario trace = scenario_of(
+      "proto lse:node=1\nplc ask_temp\nhmi temp decidegrees=200\nplc update var=1 value=1\n"
+      "plc flash_erase\nhmi flash_ready file=0xFFFFFFFF\nplc raw id=0x21 data=8140");
+  EXPECT_THAT(refusal_of([&] { plan_replay(trace, {}); }), StartsWith("test:6: flash_erase erases"));
+  EXPECT_THAT(refusal_of([&] { plan_replay(scenario_of("proto lse:node=1\nplc raw id=0x21 data=8140"), {}); }),
+              HasSubstr("--allow-flash"));
+  EXPECT_EQ(refusal_of([&] { plan_replay(trace, {.role = Role::Hmi}); }), "no error");
+  std::vector<std::string> kept;
+  for (const Step& step : plan_replay(trace, {.read_only = true}).steps) {
+    if (!step.left_out) kept.push_back(step.message().type);
+  }
+  EXPECT_THAT(kept, ElementsAre("ask_temp", "temp"));
+}
+
+TEST(Plan, AsksWhichConversationAndRemapsIt) {
+  const std::string two = "proto lse:node=1 as left\nproto lse:node=2 as right\nleft: plc reset\nright: plc run";
+  EXPECT_THROW(plan_replay(scenario_of(two), {}), ConversationNeeded);
+  const Duet duet(two, "proto lse:node=7\nplc run", {Role::Plc}, {.conversations = {"right"}, .remaps = {{2, 7}}});
+  EXPECT_THAT(duet.peer_deviations, IsEmpty());
+  ASSERT_FALSE(duet.bench.frames().empty());
+  EXPECT_EQ(duet.bench.frames()[0].can.id, 0x027U);
+  EXPECT_THAT(refusal_of([&] {
+                plan_replay(scenario_of(two), {.conversations = {"1"}, .remaps = {{2, 7}}});
+              }),
+              HasSubstr("no node or unit 2"));
+}
+
+}  // namespace
+}  // namespace fieldtap::test
