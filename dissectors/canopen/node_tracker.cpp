@@ -33,7 +33,7 @@ void NodeTracker::become_trilys(const NodeOptions& options, NodeTracker* before)
   options_ = options;
   dictionary_ = trilys::dictionary();
   sdo_.set_timeout(options.timeout);
-  conversation_ = nullptr;
+  if (conversation_ != nullptr) same_device_as_ = std::exchange(conversation_, nullptr);
   if (before == nullptr) return;
   same_device_as_ = &before->conversation();
   vacated_ = false;
@@ -48,6 +48,7 @@ const Conversation& NodeTracker::conversation() {
   if (options_.timeout != sdo::kDefaultTimeout)
     key.spec += fmt::format(",timeout={}us", options_.timeout / kMicrosecond);
   if (occupant_ > 1) key.label += fmt::format(" #{}", occupant_);
+  if (options_.trilys) key.label += " (Trilys)";
   key.same_device_as = same_device_as_;
   conversation_ = &host_.conversation(key);
   return *conversation_;

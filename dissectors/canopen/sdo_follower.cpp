@@ -55,13 +55,7 @@ void SdoFollower::feed_open_transfer(Role from, const Frame& frame) {
     give_up("before the next request");
     open(frame);
   } else if (is_abort(from, frame.data)) {
-    count(frame);
-    if (from == Role::Hmi && !transfer_.answered) transfer_.latency = frame.time - transfer_.first;
-    transfer_.answered |= from == Role::Hmi;
-    transfer_.result = SdoTransfer::Result::Abort;
-    transfer_.aborted_by = from;
-    transfer_.abort_code = sdo::abort_code_of(frame.data);
-    close();
+    take_abort(from, frame);
   } else {
     count(frame);
     if (!step(from, frame)) {
@@ -87,6 +81,20 @@ bool SdoFollower::is_abort(Role from, Bytes frame) const {
   if (from == Role::Plc || phase_ != Phase::Requested || !sdo::has_head(frame)) return true;
   // One that names another object is the late answer to an earlier request. Some devices name none.
   return sdo::object_of(frame) == transfer_.key || sdo::object_of(frame) == 0;
+}
+
+void SdoFollower::take_abort(Role from, const Frame& frame) {
+  count(frame);
+  if (from == Role::Hmi && !transfer_.answered) transfer_.latency = frame.time - transfer_.first;
+  transfer_.answered |= from == Role::Hmi;
+  transfer_.result = SdoTransfer::Result::Abort;
+  transfer_.aborted_by = from;
+  transfer_.abort_code = sdo::abort_code_of(frame.data);
+  // Most masters are less patient than we are, and the cause is a silent node all the same.
+  if (!transfer_.answered && transfer_.abort_code == sdo::kAbortTimeout) {
+    flag_once(kSdoTimeout, "no answer before the master's own time-out");
+  }
+  close();
 }
 
 void SdoFollower::start(Phase phase, const Frame& frame) {

@@ -78,6 +78,7 @@ class SdoFollower {
   void count(const Frame& frame);
   void open(const Frame& frame);
   void feed_open_transfer(Role from, const Frame& frame);
+  void take_abort(Role from, const Frame& frame);
   void take_announcement(Bytes frame);
   bool is_abort(Role from, Bytes frame) const;
   bool continues_block(Role from, Bytes frame) const;

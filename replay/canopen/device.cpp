@@ -57,14 +57,18 @@ ByteVector Device::bytes_for(ObjectKey key, const Value& value) const {
 }
 
 const DeviceMirror* recorded_state(const EndpointSetup& setup, const Device& device) {
+  std::vector<std::string> others;
   for (const auto& any : setup.initial_state) {
     const auto* mirror = dynamic_cast<const DeviceMirror*>(any.get());
     if (mirror == nullptr) continue;
     const auto& display = mirror->display();
-    if (display.has_value() != device.trilys) continue;
-    if ((display ? display->node() : mirror->node().node()) == device.node) return mirror;
+    const int node = display ? display->node() : mirror->node().node();
+    if (display.has_value() == device.trilys && node == device.node) return mirror;
+    others.push_back(fmt::format("{}:node={}", display ? "trilys" : "canopen", node));
   }
-  return nullptr;
+  if (others.empty()) return nullptr;
+  throw Error(fmt::format("the recording ends with no {} {}; play one of {}",
+                          device.trilys ? "display at node" : "node", device.node, join(others, ", ")));
 }
 
 void transmit(Wire& wire, const OutFrame& frame) {

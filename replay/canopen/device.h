@@ -24,7 +24,7 @@ struct Device {
   ByteVector bytes_for(ObjectKey key, const Value& value) const;
 };
 
-/// The mirror of `--state-from` that shows this device, or null.
+/// The mirror of `--state-from` that shows this device, or null. Throws Error if it shows only others.
 const DeviceMirror* recorded_state(const EndpointSetup& setup, const Device& device);
 
 struct OutFrame {

@@ -39,7 +39,7 @@ class WatchingMaster : public Master {
   }
 
  protected:
-  /// What to send to a node that has just appeared.
+  /// What to send to a node that has just appeared, or come back.
   virtual std::vector<Message> greeting() const = 0;
 
   void watch_heartbeat(int state, Nanos now) {
@@ -80,7 +80,10 @@ class NodeMaster final : public WatchingMaster {
 
  private:
   std::vector<Message> greeting() const override {
-    std::vector<Message> messages{sdo_message("sdo_read", key_of(0x1000, 0))};
+    constexpr ObjectKey kDeviceType = key_of(0x1000, 0);
+    std::vector<Message> messages;
+    if (known_.state() == kBootUp || !known_.objects().find(kDeviceType))
+      messages.push_back(sdo_message("sdo_read", kDeviceType));
     if (starts_ && !held_back_ && known_.state() != kOperational) {
       messages.push_back({"nmt", Role::Plc, {{"command", std::int64_t{kNmtStart}}}});
     }

@@ -115,6 +115,8 @@ TEST(CanopenSdo, TimeOutNextRequestAndLateAnswer) {
   EXPECT_THAT(
       decode_can("605#4000100000000000 +1100ms 585#4300100001000000", pinned({"canopen:timeout=2s"})).findings(),
       IsEmpty());
+  EXPECT_THAT(canopen("605#4000100000000000 +200ms 605#8000100000000405").findings(),
+              ElementsAre("canopen.sdo_timeout", "canopen.sdo_abort"));
   const Decoded overtaken =
       canopen("605#4000200000000000 605#4001200000000000 585#4F00200001000000 585#4F01200002000000");
   EXPECT_THAT(summaries(overtaken), ElementsAre("2000:0, incomplete", "2001:0 = 2"));
@@ -262,6 +264,13 @@ TEST(Trilys, IsToldFromOtherNodesByEvidence) {
   EXPECT_EQ(last_proto("605#2F00460064000000 585#6000460000000000 205#0102"), "canopen");
 }
 
+TEST(Trilys, StaysOneDeviceWhenTheEvidenceComesLate) {
+  const Decoded live = decode_can("710#05 610#2F00460064 590#6000460064 210#41", {.look_ahead = false});
+  EXPECT_EQ(live.records.front().label + ", " + live.records.back().label, "node 16, node 16 (Trilys)");
+  ASSERT_EQ(live.devices.size(), 1U);
+  EXPECT_EQ(live.devices[0].lcd.value_or(LcdView{}).text.at(0), "        A       ");
+}
+
 TEST(Trilys, PrintsEveryFormat) {
   const Decoded decoded = decode_can(
       "510#010100 510#0101034142430000 510#010106FF 510#010107FF 510#0101080A 510#0101090A 510#01010AFFFF "
@@ -319,7 +328,7 @@ TEST(Trilys, IsFollowedToItsNewIdOnlyAfterASavingReboot) {
   ASSERT_EQ(moved.devices.size(), 2U);
   EXPECT_THAT(moved.devices[0].properties, Contains(Pair("node", Value(std::int64_t{0x42}))));
   EXPECT_EQ(moved.devices[0].lcd.value_or(LcdView{}).text.at(0), "A               ");
-  EXPECT_EQ(moved.records.back().label, "node 16 #2");
+  EXPECT_EQ(moved.records.back().label, "node 16 #2 (Trilys)");
   const Decoded stayed = decode_can(set + "610#2F00460302 590#6000460302 710#00");
   EXPECT_THAT(stayed.findings(), IsEmpty());
   EXPECT_EQ(table_value(stayed.devices.at(0), "5801:0"), "absent");

@@ -187,6 +187,8 @@ TEST(FakeNode, StartsFromARecordedState) {
   EndpointSetup setup{second.wire(Role::Hmi), Role::Hmi};
   for (const auto& device : keeper.devices.devices()) setup.initial_state.push_back(device.mirror);
   EXPECT_EQ(screen_of(*parse_device_choice("trilys").kind->make(setup)).at(1), "Ready to run    ");
+  EXPECT_THAT([&] { parse_device_choice("canopen").kind->make(setup); },
+              testing::ThrowsMessage<Error>(HasSubstr("canopen:node=5")));
   setup.options.set("node", "5");
   EXPECT_EQ(table_value(parse_device_choice("canopen").kind->make(setup)->views().at(0), "2000:1"), "77");
 }
