@@ -59,7 +59,8 @@ inline constexpr FindingDef kRetry{
 inline constexpr FindingDef kNoAck{
     "lse.no_ack", Severity::Error, "never acknowledged",
     "The receiver is off, unplugged or restarting, or has another node number or bit rate. Check its supply and CAN "
-    "plug, then compare the terminal's setup page with the PLC's settings."};
+    "plug, then compare the terminal's setup page with the PLC's settings.",
+    Tally::Unanswered};
 inline constexpr FindingDef kSequence{
     "lse.sequence", Severity::Warning, "data packs are missing or out of place",
     "A frame was lost. If the block came again the receiver missed it too: check termination, shield and bus load."};

@@ -135,6 +135,11 @@ class Lse(harness.Case):
         done = self.replay_against_fake(HEALTHY, "plc", "--to", "0.5", "--quiet", status=1)
         self.assertIn("percent is 100, expected 80", done.stdout + done.stderr)
 
+    def test_a_replay_fails_when_nobody_acknowledges(self):
+        scenario = self.write("one.scenario", "fieldtap-scenario 1\nproto lse:node=7\nplc update var=1 value=2\n")
+        done = self.replay_against_fake(scenario, "plc", "--quiet", status=1)
+        self.assertIn("did not acknowledge", done.stdout + done.stderr)
+
     def test_the_healthy_sample_is_clean_and_survives_a_scenario(self):
         self.fieldtap("check", HEALTHY, "--map", MAP, "--fail-on", "warning")
         scenario = self.write("again.scenario", self.fieldtap("decode", HEALTHY, "--format", "scenario").stdout)
