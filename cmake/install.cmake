@@ -10,8 +10,9 @@ if(TARGET fieldtap-gui)
   install(FILES ui/fieldtap.svg DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
 endif()
 
-install(DIRECTORY samples wireshark DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS
-        PATTERN "*.cpp" EXCLUDE PATTERN "*.h" EXCLUDE PATTERN "CMakeLists.txt" EXCLUDE)
+install(DIRECTORY samples DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS)
+install(FILES wireshark/lse.lua wireshark/vippanel.lua wireshark/trilys.lua DESTINATION ${data_folder}/wireshark)
+install(DIRECTORY wireshark/profile DESTINATION ${data_folder}/wireshark)
 install(FILES dissectors/modbus/emac200.csv DESTINATION ${data_folder}/maps)
 install(FILES README.md CONTRIBUTING.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)

@@ -1,0 +1,163 @@
+#include "cli/wireshark/installation.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <fstream>
+#include <map>
+
+#include "capture/text.h"
+#include "dissectors/checksums.h"
+
+namespace fieldtap::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Empty if the variable is not set.
+fs::path folder_from(const char* variable) {
+  const char* value = std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): this command has one thread
+  return value != nullptr ? value : "";
+}
+
+fs::path home_folder() {
+  fs::path home = folder_from("HOME");
+  if (home.empty()) throw Error("HOME is not set; set it to the folder of the user who runs Wireshark");
+  return home;
+}
+
+/// By Wireshark's own rule. Making the newer folder would hide the settings in the older.
+fs::path wireshark_settings_folder() {
+  if (fs::path named = folder_from("WIRESHARK_CONFIG_DIR"); !named.empty()) return named;
+  const fs::path base = folder_from("XDG_CONFIG_HOME");
+  const fs::path newer = (base.empty() ? home_folder() / ".config" : base) / "wireshark";
+  const fs::path older = home_folder() / ".wireshark";
+  return !fs::is_directory(newer) && fs::is_directory(older) ? older : newer;
+}
+
+fs::path wireshark_profile_folder() { return wireshark_settings_folder() / "profiles/fieldtap"; }
+
+std::optional<std::string> contents_of(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file || !fs::is_regular_file(path)) return std::nullopt;
+  return std::string(std::istreambuf_iterator<char>(file), {});
+}
+
+/// A full disk leaves the old file whole.
+void replace_file(const fs::path& path, std::string_view contents) {
+  const fs::path fresh = path.string() + ".fieldtap-new";
+  std::error_code failure;
+  fs::create_directories(path.parent_path(), failure);
+  if (std::ofstream file(fresh, std::ios::binary); !(file << contents << std::flush)) {
+    fs::remove(fresh, failure);
+    throw Error(path.string() + ": cannot be written; check its folder's permissions and the free space");
+  }
+  fs::rename(fresh, path);
+}
+
+std::string launcher_of(const fs::path& program) {
+  std::string word;
+  for (const char c : program.string()) word += c == '\'' ? "'\\''" : std::string(1, c);
+  return fmt::format("#!/bin/sh\n# Written by `fieldtap wireshark install`.\nexec '{}' extcap \"$@\"\n", word);
+}
+
+struct Delivery {
+  fs::path path;
+  std::string contents;
+  bool executable = false;
+};
+
+std::vector<Delivery> wireshark_deliveries() {
+  const fs::path program = fs::canonical("/proc/self/exe");
+  const auto shipped = [&](const fs::path& name) {
+    const fs::path path = program.parent_path().parent_path() / "share/fieldtap/wireshark" / name;
+    if (auto contents = contents_of(path)) return *contents;
+    throw Error(path.string() + ": cannot be read; run the fieldtap that is in its package or build folder");
+  };
+  const fs::path libraries = home_folder() / ".local/lib/wireshark";
+  // Wireshark 4.0 looks for an extcap among the settings, and later versions among the libraries.
+  std::vector<Delivery> all{{wireshark_settings_folder() / "extcap/fieldtap", launcher_of(program), true},
+                            {libraries / "extcap/fieldtap", launcher_of(program), true}};
+  for (const char* name : {"lse.lua", "vippanel.lua", "trilys.lua"}) {
+    all.push_back({libraries / "plugins" / name, shipped(name)});
+  }
+  for (const char* name : {"preferences", "colorfilters", "dfilter_buttons"}) {
+    all.push_back({wireshark_profile_folder() / name, shipped(fs::path("profile") / name)});
+  }
+  return all;
+}
+
+/// Remembers the checksum of each file that was installed, to tell one of an older version from one that was edited.
+class Receipt {
+ public:
+  Receipt() {
+    std::ifstream file(path_);
+    for (std::string sum, name; file >> sum && std::getline(file >> std::ws, name);) sums_[name] = sum;
+  }
+
+  bool is_ours(const Delivery& delivery) const {
+    const auto present = contents_of(delivery.path);
+    if (!present || fs::is_symlink(delivery.path)) return false;
+    const auto noted = sums_.find(name_of(delivery));
+    return present == delivery.contents || (noted != sums_.end() && noted->second == sum_of(*present));
+  }
+
+  void note(const Delivery& delivery) {
+    sums_[name_of(delivery)] = sum_of(delivery.contents);
+    std::string text;
+    for (const auto& [name, sum] : sums_) text += fmt::format("{} {}\n", sum, name);
+    replace_file(path_, text);
+  }
+
+  void discard() const { fs::remove(path_); }
+
+ private:
+  static std::string sum_of(std::string_view contents) { return fmt::format("{:08x}", crc32_ieee(bytes_of(contents))); }
+  static std::string name_of(const Delivery& delivery) { return printable(delivery.path.string()); }
+
+  fs::path path_ = wireshark_settings_folder() / "fieldtap-installed";
+  std::map<std::string, std::string> sums_;
+};
+
+bool is_taken(const fs::path& path) { return fs::exists(fs::symlink_status(path)); }
+
+std::string outcome_line(std::string_view verb, const Delivery& delivery, std::string_view remark = {}) {
+  return fmt::format("{:9}  {}{}\n", verb, printable(delivery.path.string()), remark);
+}
+
+}  // namespace
+
+std::string install_into_wireshark() {
+  Receipt receipt;
+  std::string report;
+  for (const Delivery& delivery : wireshark_deliveries()) {
+    if (is_taken(delivery.path) && !receipt.is_ours(delivery)) {
+      report += outcome_line("kept", delivery, ": you made or changed it; to get ours, move it away and install again");
+      continue;
+    }
+    replace_file(delivery.path, delivery.contents);
+    if (delivery.executable) fs::permissions(delivery.path, fs::perms::owner_exec, fs::perm_options::add);
+    receipt.note(delivery);
+    report += outcome_line("installed", delivery);
+  }
+  return report + "Restart Wireshark, and choose the profile \"fieldtap\" at the right of its status bar.\n";
+}
+
+std::string uninstall_from_wireshark() {
+  const Receipt receipt;
+  std::string report;
+  for (const Delivery& delivery : wireshark_deliveries()) {
+    if (receipt.is_ours(delivery)) {
+      fs::remove(delivery.path);
+      report += outcome_line("removed", delivery);
+    } else if (is_taken(delivery.path)) {
+      report += outcome_line("kept", delivery, ": you made or changed it");
+    }
+  }
+  receipt.discard();
+  const fs::path profile = wireshark_profile_folder();
+  if (fs::is_directory(fs::symlink_status(profile)) && fs::is_empty(profile)) fs::remove(profile);
+  return report.empty() ? "Nothing was installed.\n" : report;
+}
+
+}  // namespace fieldtap::cli

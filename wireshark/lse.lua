@@ -1,0 +1,1405 @@
+-- fieldtap's lse dissector for Wireshark 4.0 and later. MIT licence.
+-- Generated: do not edit. Change wireshark/src or the C++ descriptors, then run
+--   cmake --build build --target plugins
+
+local modules = {}
+local function import(name) return modules[name] end
+
+modules["common/class"] = (function()
+-- Makes a class, whose `new` turns a table into one of its objects and calls `init`, if there is one.
+return function()
+  local class = {}
+  class.__index = class
+  function class.new(members)
+    local object = setmetatable(members or {}, class)
+    if class.init then object:init() end
+    return object
+  end
+  return class
+end
+end)()
+
+modules["common/lists"] = (function()
+local lists = {}
+
+-- Returns the first item that passes the test, and its position.
+function lists.find(list, test)
+  for position, item in ipairs(list) do
+    if test(item) then return item, position end
+  end
+end
+
+function lists.filter(list, test)
+  local kept = {}
+  for _, item in ipairs(list) do
+    if test(item) then kept[#kept + 1] = item end
+  end
+  return kept
+end
+
+function lists.by(key, list)
+  local index = {}
+  for _, item in ipairs(list) do
+    if item[key] then index[item[key]] = item end
+  end
+  return index
+end
+
+return lists
+end)()
+
+modules["tables"] = (function()
+-- From the C++ descriptors. Times are microseconds.
+-- luacheck: push no max line length
+return {
+  name = "lse",
+  title = "SIGMATEK LSE Easy",
+  fields = {
+    {name = "node", type = "integer", minor = true, help = "the terminal's node number"},
+    {name = "command", type = "integer", hex = true, minor = true, help = "the command's code"},
+    {name = "length", type = "integer", minor = true, help = "the command's size in bytes"},
+    {name = "data", type = "data", minor = true, help = "the whole command, its code included"},
+    {name = "acked", type = "flag", minor = true, help = "its last acknowledge is in the capture"},
+    {name = "retries", type = "integer", minor = true, help = "how many packs or blocks were sent again"},
+    {name = "counter", type = "integer", minor = true, help = "a single pack's counter, 1..15; 0 is none"},
+    {name = "packs", type = "integer", minor = true, help = "the number of data packs of a transfer"},
+    {name = "dropped", type = "flag", minor = true, help = "the receiver took it for a repeat"},
+    {name = "var", type = "integer", help = "the variable's id"},
+    {name = "value", type = "integer", help = "the value of a variable, call or list item"},
+    {name = "text", type = "text", help = "the value of a string variable"},
+    {name = "trend", type = "integer", help = "which trend, 0 or 1"},
+    {name = "sample", type = "integer", help = "a trend's next point"},
+    {name = "count", type = "integer", minor = true, help = "the number of samples or entries"},
+    {name = "samples", type = "integers", help = "a trend's points"},
+    {name = "id", type = "integer", help = "the id of a state, user call or list item"},
+    {name = "bits", type = "integer", help = "1 visible, 2 writable"},
+    {name = "content", type = "data", help = "the bytes after the other fields"},
+    {name = "list", type = "integer", help = "which list"},
+    {name = "operation", type = "integer", help = "what to do with the list"},
+    {name = "kind", type = "integer", help = "the kind of a list item"},
+    {name = "date", type = "integer", hex = true, help = "a list item's date, packed as it was sent"},
+    {name = "version", type = "integer", help = "of the hardware, the software or a pixmap's format"},
+    {name = "width", type = "integer", help = "in pixels"},
+    {name = "height", type = "integer", help = "in pixels"},
+    {name = "padding", type = "integer", help = "the last byte of a pixmap's head"},
+    {name = "crc", type = "integer", hex = true, help = "of the project, a file or the firmware"},
+    {name = "percent", type = "integer", help = "progress or brightness"},
+    {name = "screen", type = "integer", help = "the screen's number"},
+    {name = "on", type = "integer", help = "0 if the backlight is off"},
+    {name = "seconds", type = "integer", help = "until the backlight goes off"},
+    {name = "state", type = "integer", help = "of a screenshot: 0 raw pixels, 255 failed"},
+    {name = "file", type = "integer", help = "a file in flash; 0 is the project's directory"},
+    {name = "size", type = "integer", minor = true, help = "of a file's box, its 8-byte head included"},
+    {name = "decidegrees", type = "integer", help = "tenths of a degree Celsius"},
+    {name = "humidity", type = "integer", help = "as the terminal's sensor gives it"},
+    {name = "flash", type = "integer", help = "the size of the flash in bytes"},
+    {name = "ram", type = "integer", help = "the size of the RAM in bytes"},
+    {name = "name", type = "text", help = "the variable's name in the map, or the hardware's name"},
+    {name = "unused", type = "integer", help = "free flash in bytes"},
+  },
+  findings = {
+    {code = "lse.retry", severity = "warning", title = "sent again", advice = "A frame or its acknowledge was lost, or the receiver was busy for 100 ms. If frequent, check the termination (60 ohms between CAN-H and CAN-L), the shield and the bus load."},
+    {code = "lse.no_ack", severity = "error", title = "never acknowledged", advice = "The receiver is off, unplugged or restarting, or has another node number or bit rate. Check its supply and CAN plug, then compare the terminal's setup page with the PLC's settings."},
+    {code = "lse.sequence", severity = "warning", title = "data packs are missing or out of place", advice = "A frame was lost. If the block came again the receiver missed it too: check termination, shield and bus load."},
+    {code = "lse.incomplete", severity = "error", title = "a transfer was abandoned", advice = "The receiver never got this text or file, and keeps the old one. Look for a restart or a loose CAN plug at this time."},
+    {code = "lse.bad_header", severity = "error", title = "impossible transfer header", advice = "The sender is faulty, or another device uses this CAN id. Check that no two nodes share an id."},
+    {code = "lse.bad_length", severity = "warning", title = "frame or command too short", advice = "The sender builds it wrongly, or another device uses this CAN id. Compare the driver's and the firmware's versions."},
+    {code = "lse.ambiguous_repeat", severity = "error", title = "a repeated block corrupted the transfer", advice = "The sender missed an acknowledge, and the receiver took the repeat for new data. Send the text or project again, and check the wiring at the sender."},
+    {code = "lse.no_answer", severity = "warning", title = "no answer", advice = "If the query was acknowledged, the other side is busy or its firmware lacks the query; timeout= allows for a slow one. If not, check its supply and CAN plug."},
+    {code = "lse.silence", severity = "warning", title = "silent for over 4 s", advice = "The other side now takes it for offline. For a silent terminal check its supply and CAN plug; for a silent PLC, whether its program has stopped or it had given the terminal up."},
+    {code = "lse.wrong_direction", severity = "warning", title = "a command from the wrong side", advice = "The two base ids are swapped, in tx= and rx= or in the PLC, or one terminal's ids overlap another's."},
+    {code = "lse.flash_error", severity = "error", title = "the terminal refused a file", advice = "The file's CRC was wrong on arrival. Look for retries during the download; if there are none, build the project again and copy it to the PLC."},
+    {code = "lse.crc_mismatch", severity = "error", title = "the map is of another build", advice = "Ids change between builds, so the names shown may be wrong until a download brings the map's project. Fetch the current EasyMap from the PLC's project folder."},
+    {code = "lse.ack_variant", severity = "note", title = "acknowledge 0x75", advice = "The manual's examples use 0x75, but the vendor's driver sends 0x7E."},
+    {code = "lse.unknown_command", severity = "note", title = "unknown command", advice = "A newer firmware or driver may define it. Its bytes are in data."},
+    {code = "capture.gap", severity = "warning", title = "the capture missed traffic", advice = "The devices may be fine: the tap or recorder dropped it. Check the tap's wiring and the recorder's load."},
+    {code = "capture.partial", severity = "note", title = "the capture begins or ends inside an exchange", advice = "Nothing is wrong with the link."},
+  },
+  commands = {
+    {type = "update", code = 0x10, slots = {{field = "var", shape = "unsigned", size = 2}, {field = "value", shape = "signed", size = 4}}},
+    {type = "update_string", code = 0x11, slots = {{field = "var", shape = "unsigned", size = 2}, {field = "text", shape = "utf16"}}},
+    {type = "update_string_ascii", code = 0x1c, slots = {{field = "var", shape = "unsigned", size = 2}, {field = "text", shape = "latin1"}}},
+    {type = "trend_value", code = 0x12, twin = 0x14, sender = "plc", slots = {{field = "trend", shape = "twin"}, {field = "sample", shape = "unsigned", size = 1}}},
+    {type = "trend_values", code = 0x13, twin = 0x15, sender = "plc", slots = {{field = "trend", shape = "twin"}, {field = "count", shape = "measure", size = 2, unit = 1, bias = 0}, {field = "samples", shape = "octets"}}},
+    {type = "state_bits", code = 0x16, sender = "plc", slots = {{field = "id", shape = "unsigned", size = 1}, {field = "bits", shape = "unsigned", size = 1}}},
+    {type = "acceleration", code = 0x17, slots = {{field = "content", shape = "rest"}}},
+    {type = "list_command", code = 0x18, sender = "plc", slots = {{field = "list", shape = "bits", size = 1, mask = 0xf0}, {field = "operation", shape = "bits", size = 1, mask = 0x0f}, {field = "content", shape = "rest"}}},
+    {type = "list_add", code = 0x19, twin = 0x1a, sender = "plc", slots = {{field = "list", shape = "twin"}, {field = "value", shape = "unsigned", size = 2}, {field = "kind", shape = "unsigned", size = 1}, {field = "date", shape = "unsigned", size = 3}, {field = "content", shape = "rest"}}},
+    {type = "user_call", code = 0x1b, sender = "hmi", slots = {{field = "id", shape = "unsigned", size = 2}, {field = "value", shape = "signed", size = 4}}},
+    {type = "variable", code = 0x1d, sender = "hmi", slots = {{field = "var", shape = "unsigned", size = 2}, {field = "value", shape = "signed", size = 4}}},
+    {type = "pixmap", code = 0x1e, sender = "plc", slots = {{field = "version", shape = "unsigned", size = 1}, {field = "width", shape = "unsigned", size = 1}, {field = "height", shape = "unsigned", size = 1}, {field = "padding", shape = "unsigned", size = 1}, {field = "content", shape = "rest"}}},
+    {type = "reset", code = 0x21, sender = "plc", slots = {}},
+    {type = "run", code = 0x22, slots = {{field = "crc", shape = "unsigned", size = 4, optional = true}}},
+    {type = "progress", code = 0x23, sender = "plc", slots = {{field = "percent", shape = "unsigned", size = 1}}},
+    {type = "screen", code = 0x24, sender = "plc", slots = {{field = "screen", shape = "unsigned", size = 2}}},
+    {type = "screen_return", code = 0x25, sender = "plc", slots = {}},
+    {type = "backlight", code = 0x26, sender = "plc", slots = {{field = "on", shape = "unsigned", size = 1}}},
+    {type = "restart_setup", code = 0x27, sender = "plc", slots = {}},
+    {type = "reboot", code = 0x28, sender = "plc", slots = {}},
+    {type = "update_software", code = 0x29, sender = "plc", slots = {}},
+    {type = "backlight_time", code = 0x2a, sender = "plc", slots = {{field = "seconds", shape = "unsigned", size = 2}}},
+    {type = "act_screen", code = 0x2b, sender = "hmi", slots = {{field = "screen", shape = "unsigned", size = 2}}},
+    {type = "error_notice", code = 0x2c, sender = "plc", slots = {}},
+    {type = "in_use", code = 0x2d, sender = "hmi", slots = {}},
+    {type = "backlight_dim", code = 0x30, sender = "plc", slots = {{field = "percent", shape = "unsigned", size = 1}}},
+    {type = "screenshot", code = 0x31, sender = "hmi", long_work = true, slots = {{field = "state", shape = "unsigned", size = 1}, {field = "width", shape = "unsigned", size = 2, optional = true}, {field = "height", shape = "unsigned", size = 2, optional = true}, {field = "content", shape = "rest"}}},
+    {type = "flash_erase", code = 0x40, sender = "plc", long_work = true, asks = {plc = true, hmi = false}, answers = {flash_ready = true, flash_error = true}, wait = 3000000, slots = {}},
+    {type = "flash_write", code = 0x41, long_work = true, asks = {plc = true, hmi = false}, answers = {flash_ready = true, flash_error = true}, wait = 7500000, slots = {{field = "file", shape = "unsigned", size = 2}, {field = "size", shape = "measure", size = 4, unit = 1, bias = 8}, {field = "crc", shape = "unsigned", size = 4}, {field = "content", shape = "rest"}}},
+    {type = "flash_read", code = 0x42, sender = "plc", long_work = true, asks = {plc = true, hmi = false}, answers = {flash_write = true}, wait = 0, slots = {{field = "file", shape = "unsigned", size = 2}}},
+    {type = "ask_temp", code = 0x50, sender = "plc", asks = {plc = true, hmi = false}, answers = {temp = true}, wait = 0, slots = {}},
+    {type = "ask_hw_version", code = 0x51, sender = "plc", asks = {plc = true, hmi = false}, answers = {hw_version = true}, wait = 0, slots = {}},
+    {type = "ask_sw_version", code = 0x52, sender = "plc", asks = {plc = true, hmi = false}, answers = {sw_version = true}, wait = 0, slots = {}},
+    {type = "ask_hardware", code = 0x53, sender = "plc", asks = {plc = true, hmi = false}, answers = {hardware = true}, wait = 0, slots = {}},
+    {type = "ask_file_crc", code = 0x54, sender = "plc", asks = {plc = true, hmi = false}, answers = {file_crc = true}, wait = 0, slots = {{field = "file", shape = "unsigned", size = 2, narrow = true}}},
+    {type = "ask_project_info", code = 0x55, sender = "plc", asks = {plc = true, hmi = false}, answers = {project_info = true}, wait = 0, slots = {}},
+    {type = "ask_alive", code = 0x56, asks = {plc = true, hmi = true}, answers = {alive = true}, wait = 0, slots = {}},
+    {type = "ask_backlight", code = 0x57, sender = "plc", asks = {plc = true, hmi = false}, answers = {backlight_info = true}, wait = 0, slots = {}},
+    {type = "ask_screenshot", code = 0x58, sender = "plc", long_work = true, asks = {plc = true, hmi = false}, answers = {screenshot = true}, wait = math.huge, slots = {}},
+    {type = "ask_act_screen", code = 0x59, sender = "plc", asks = {plc = true, hmi = false}, answers = {act_screen = true}, wait = 0, slots = {}},
+    {type = "ask_variable", code = 0x5a, sender = "plc", asks = {plc = true, hmi = false}, answers = {variable = true}, wait = 0, slots = {{field = "var", shape = "unsigned", size = 2}}},
+    {type = "temp", code = 0x60, sender = "hmi", slots = {{field = "decidegrees", shape = "signed", size = 4}, {field = "humidity", shape = "signed", size = 2, optional = true}}},
+    {type = "hw_version", code = 0x61, sender = "hmi", slots = {{field = "version", shape = "unsigned", size = 4}}},
+    {type = "sw_version", code = 0x62, sender = "hmi", slots = {{field = "version", shape = "unsigned", size = 4}}},
+    {type = "hardware", code = 0x63, slots = {{field = "version", shape = "unsigned", size = 2}, {field = "flash", shape = "unsigned", size = 4}, {field = "ram", shape = "unsigned", size = 4}, {field = "name", shape = "latin1", optional = true}}},
+    {type = "file_crc", code = 0x64, sender = "hmi", slots = {{field = "crc", shape = "unsigned", size = 4}}},
+    {type = "project_info", code = 0x65, sender = "hmi", slots = {{field = "crc", shape = "unsigned", size = 4}, {field = "unused", shape = "unsigned", size = 4}, {field = "count", shape = "measure", size = 2, unit = 10, bias = 0}, {field = "content", shape = "rest"}}},
+    {type = "alive", code = 0x66, slots = {}},
+    {type = "backlight_info", code = 0x67, sender = "hmi", slots = {{field = "on", shape = "bits", size = 1, mask = 0x80}, {field = "percent", shape = "bits", size = 1, mask = 0x7f}}},
+    {type = "flash_ready", code = 0x70, sender = "hmi", slots = {{field = "file", shape = "unsigned", size = 4}}},
+    {type = "flash_error", code = 0x71, sender = "hmi", slots = {{field = "file", shape = "unsigned", size = 4}}},
+    {type = "extension", code = 0xff, slots = {{field = "content", shape = "rest"}}},
+    {type = "firmware", sender = "plc", long_work = true, slots = {{field = "crc", shape = "unsigned", size = 4}, {field = "content", shape = "rest"}}},
+    {type = "incomplete", slots = {}},
+    {type = "unknown", slots = {}},
+  },
+  tx = 0x20, rx = 0x40, nodes = 32, highest_node = 255,
+  ack_byte = 0x7e, manual_ack_byte = 0x75, header_byte = 0x7a,
+  pack_size = 7, packs_in_block = 8, max_transfer = 16777216,
+  pack_tries = 4, block_tries = 3, most_queries = 64,
+  repeat_delay = 90000, patience = 500000, answer_wait = 150000, offline_after = 4000000,
+  firmware_window = 30000000, firmware_pause = 17000000, wait_for_flashed_megabyte = 261437908,
+  project_file = 0, no_file = 0xffffffff,
+}
+-- luacheck: pop
+end)()
+
+modules["lse/queries"] = (function()
+-- The queries of one conversation that may yet be answered, oldest first. Each is a run of packs with `wait`,
+-- `subject` and its `entry`. One that is `given_up` earns no more findings, but a late answer still belongs to it.
+local class = import("common/class")
+local lists = import("common/lists")
+local tables = import("tables")
+
+local ALSO_SENT_UNASKED = {alive = true, temp = true, act_screen = true}
+
+local Queries = class()
+
+function Queries:init() self.list = {} end
+
+function Queries.deadline(query) return query.given_up and math.huge or query.sent + query.wait end
+
+local function may_answer(run, query)
+  local name = run.command.type
+  if query.from == run.from or not query.command.answers[name] or run.first < query.first then return false end
+  if name == "variable" and query.subject ~= run.subject then return false end
+  return not (query.given_up and ALSO_SENT_UNASKED[name] and run.first - query.sent > 2 * query.wait)
+end
+
+function Queries:answered_by(run)
+  local function rank(query) return (query.given_up and 0 or 2) + (query.subject == run.subject and 1 or 0) end
+  local best
+  for _, query in ipairs(self.list) do
+    if may_answer(run, query) and (not best or rank(query) > rank(best)) then best = query end
+  end
+  return best
+end
+
+function Queries:remove(query)
+  self.list = lists.filter(self.list, function(other) return other ~= query end)
+end
+
+-- Returns the earlier try that it replaces, if its sender has given one up.
+function Queries:add(query)
+  local earlier = lists.find(self.list, function(other)
+    if other.command ~= query.command or other.from ~= query.from or other.subject ~= query.subject then return end
+    -- The asker's clock may run a little ahead of the tap's.
+    local waited = query.sent - other.sent
+    return Queries.deadline(other) == math.huge or waited < 0 or waited >= other.wait * 0.9
+  end)
+  if earlier then
+    self:remove(earlier)
+  elseif #self.list == tables.most_queries then
+    self:remove(lists.find(self.list, function(other) return other.given_up end) or self.list[1])
+  end
+  self.list[#self.list + 1] = query
+  return earlier
+end
+
+return Queries
+end)()
+
+modules["common/bytes"] = (function()
+-- Bytes are Lua strings, and offsets count from 0. Bits are done by arithmetic, which Lua 5.2 to 5.4 all have.
+local bytes = {}
+
+function bytes.part(data, offset, size) return data:sub(offset + 1, size and offset + size) end
+
+function bytes.shift(value, bits) return math.floor(value / 2 ^ bits) end
+
+-- `bit` is the bit's value, such as 0x80.
+function bytes.has(value, bit) return value % (2 * bit) >= bit end
+
+function bytes.little_endian(data, signed)
+  local value = 0
+  for i = #data, 1, -1 do value = value * 256 + data:byte(i) end
+  if signed and data:byte(-1) >= 0x80 then return value - 256 ^ #data end
+  return value
+end
+
+function bytes.big_endian(data) return bytes.little_endian(data:reverse()) end
+
+function bytes.hex(data)
+  return (data:gsub(".", function(byte) return ("%02x"):format(byte:byte()) end))
+end
+
+-- Whether they agree as far as both go.
+function bytes.agree(a, b) return a:sub(1, #b) == b:sub(1, #a) end
+
+function bytes.utf8(code)
+  if code < 0x80 then return string.char(code) end
+  local tail, room = "", 0x40
+  while code >= room do
+    tail = string.char(0x80 + code % 0x40) .. tail
+    code, room = bytes.shift(code, 6), bytes.shift(room, 1)
+  end
+  return string.char(0x100 - 2 * room + code) .. tail
+end
+
+-- `characters` gives the UTF-8 of each code.
+function bytes.translate(codes, characters)
+  return (codes:gsub(".", function(code) return characters[code:byte()] end))
+end
+
+function bytes.from_latin1(data)
+  return (data:gsub("[\128-\255]", function(code) return bytes.utf8(code:byte()) end))
+end
+
+function bytes.from_utf16(data, big_endian)
+  local read = big_endian and bytes.big_endian or bytes.little_endian
+  local function unit_at(offset) return offset + 2 <= #data and read(bytes.part(data, offset, 2)) or 0 end
+  local characters, at = {}, 0
+  while unit_at(at) ~= 0 do
+    local code, low = unit_at(at), unit_at(at + 2)
+    if code >= 0xD800 and code <= 0xDBFF and low >= 0xDC00 and low <= 0xDFFF then
+      code, at = 0x10000 + (code - 0xD800) * 0x400 + low - 0xDC00, at + 2
+    elseif code >= 0xD800 and code <= 0xDFFF then
+      code = 0xFFFD
+    end
+    characters[#characters + 1], at = bytes.utf8(code), at + 2
+  end
+  return table.concat(characters)
+end
+
+return bytes
+end)()
+
+modules["lse/packs"] = (function()
+-- What one CAN frame holds.
+local bytes = import("common/bytes")
+local tables = import("tables")
+
+local packs = {}
+
+function packs.needed_for(length) return math.ceil(length / tables.pack_size) end
+
+local function parse_header(data)
+  if #data <= tables.pack_size then
+    return {kind = "header", code = "lse.bad_length", fault = ("a header has 8 bytes, and this one %d"):format(#data)}
+  end
+  local count, length = bytes.little_endian(bytes.part(data, 1, 3)), bytes.little_endian(bytes.part(data, 4, 4))
+  local pack = {kind = "header", length = length}
+  if length == 0 or length > tables.max_transfer or count ~= packs.needed_for(length) then
+    pack.code, pack.fault = "lse.bad_header", ("the header announces %d packs for %.0f bytes"):format(count, length)
+  end
+  return pack
+end
+
+local function parse_single(first, data)
+  local length = first % 8
+  local pack = {kind = "single", number = bytes.shift(first, 3) % 16, payload = bytes.part(data, 1, length)}
+  if length == 0 or length >= #data then
+    pack.code, pack.fault = "lse.bad_length", ("the pack announces %d bytes and holds %d"):format(length, #data - 1)
+  end
+  return pack
+end
+
+-- Nil for a foreign frame. An unsound pack has a finding's `code`, and its text as `fault`.
+function packs.parse(data)
+  local first = data:byte(1)
+  if not first or #data > tables.pack_size + 1 then return nil end
+  if first >= 0x80 then return parse_single(first, data) end
+  if first == tables.ack_byte then return {kind = "ack"} end
+  if first == tables.manual_ack_byte and #data == 1 then return {kind = "ack", manual = true} end
+  if first < tables.packs_in_block then return {kind = "data", number = first, payload = bytes.part(data, 1)} end
+  if first == tables.header_byte then return parse_header(data) end
+end
+
+return packs
+end)()
+
+modules["lse/transfer"] = (function()
+-- A multi-pack transfer as a bystander sees it. Data packs carry no block number, so each time the index starts over
+-- it has to tell a retry from the next block. Follows dissectors/lse/transfer.cpp.
+local bytes = import("common/bytes")
+local class = import("common/class")
+local packs = import("lse/packs")
+local tables = import("tables")
+
+local PACK, BLOCK = tables.pack_size, tables.pack_size * tables.packs_in_block
+
+-- Takes `length`. A round is one sending of a block.
+local Transfer = class()
+
+function Transfer:init()
+  self.offset, self.tries, self.last_pack = 0, 1, 0
+  self.repeats, self.holes, self.missed_acks, self.short_packs = 0, 0, 0, 0
+  self.earlier_blocks, self.block = {}, {}
+  self:clear_round()
+end
+
+function Transfer:clear_round() self.have, self.count, self.last_index, self.acked = {}, 0, -1, false end
+
+function Transfer:packs_from(offset) return math.min(tables.packs_in_block, packs.needed_for(self.length - offset)) end
+function Transfer:has_data() return self.last_index >= 0 end
+function Transfer:in_last_block() return self.length - self.offset <= BLOCK end
+function Transfer:block_whole() return self.count == self:packs_from(self.offset) end
+function Transfer:block_ended() return self.last_index + 1 >= self:packs_from(self.offset) end
+function Transfer:whole() return self:in_last_block() and self:block_whole() and not self.lost_at end
+function Transfer:awaits_ack() return not self.acked and (not self:has_data() or self:block_whole()) end
+function Transfer:delivered() return self.acked and self:has_data() and self:in_last_block() end
+function Transfer:finished() return self:delivered() and self:block_ended() end
+
+function Transfer:tries_used_up()
+  return self.tries >= (self:has_data() and tables.block_tries or tables.pack_tries)
+end
+
+function Transfer:unbroken_packs()
+  local count = 0
+  while self.have[count] do count = count + 1 end
+  return count
+end
+
+-- Of the current block, up to the first pack that is missing.
+function Transfer:block_bytes() return table.concat(self.block, "", 0, self:unbroken_packs() - 1) end
+
+-- Up to the first that is missing.
+function Transfer:bytes()
+  return bytes.part(table.concat(self.earlier_blocks) .. self:block_bytes(), 0, self.lost_at)
+end
+
+-- Where the receiver took a block twice: it was acknowledged, yet came again after a time-out.
+function Transfer:doubled_from() return self.doubled_at or (self.echo and self.count > 0 and self.offset) end
+
+local function holds(block, index, payload) return block[index] ~= nil and bytes.agree(block[index], payload) end
+
+function Transfer:repeat_header() self.tries, self.repeats, self.acked = self.tries + 1, self.repeats + 1, false end
+
+function Transfer:add(index, payload, now)
+  local late = now - self.last_pack >= tables.repeat_delay
+  self.last_pack = now
+  if not self:has_data() then
+    if not self.acked then self.missed_acks = self.missed_acks + 1 end
+    self.tries = 1
+  elseif index == self.last_index and not late and holds(self.block, index, payload) then
+    self.repeats = self.repeats + 1
+    return
+  elseif index <= self.last_index then
+    self:start_round(late)
+  end
+  self.acked, self.last_index = false, index
+  if self.presumed_retry then
+    local could_be_next = #payload == PACK or self.offset + index * PACK + BLOCK + #payload >= self.length
+    if could_be_next and (#payload < PACK or not holds(self.block, index, payload)) then
+      self:take_retry_for_next_block()
+    end
+  end
+  if index < self:packs_from(self.offset) then self:store(index, payload) end
+end
+
+function Transfer:acknowledge()
+  -- Acknowledged before its eighth pack, it was the short last block.
+  if self.presumed_retry and not self:block_whole() and self.count == self:unbroken_packs() and
+      self.count == self:packs_from(self.offset + BLOCK) then
+    self:take_retry_for_next_block()
+  end
+  self.acked = true
+end
+
+function Transfer:finish()
+  if self.acked and self:has_data() then
+    self:close_block()
+  elseif self.count <= self.last_index and not self:block_whole() then
+    self.holes = self.holes + 1
+  end
+end
+
+function Transfer:start_round(late)
+  local whole, more = self:block_whole(), not self:in_last_block()
+  self.presumed_retry = false
+  if more and self.acked and (self:block_ended() or not late) then
+    self:next_block()
+    self.echo = late
+  elseif more and whole and not late then
+    self.missed_acks = self.missed_acks + 1
+    self:next_block()
+  else
+    self.presumed_retry = whole and more
+    if not whole then self.holes = self.holes + 1 end
+    self.repeats, self.tries = self.repeats + 1, self.tries + 1
+  end
+  self:clear_round()
+end
+
+function Transfer:store(index, payload)
+  local due = math.min(PACK, self.length - self.offset - index * PACK)
+  if #payload < due then
+    self.short_packs = self.short_packs + 1
+    return
+  end
+  self.echo = self.echo and #payload == PACK and holds(self.block_before, index, payload)
+  self.block[index] = bytes.part(payload, 0, due)
+  if not self.have[index] then self.have[index], self.count = true, self.count + 1 end
+end
+
+function Transfer:close_block()
+  if not self:block_whole() then
+    self.holes = self.holes + 1
+    self.lost_at = self.lost_at or self.offset + PACK * self:unbroken_packs()
+  end
+  self.doubled_at, self.echo = self:doubled_from(), false
+end
+
+function Transfer:next_block()
+  self:close_block()
+  self.earlier_blocks[#self.earlier_blocks + 1] = self:block_bytes()
+  self.block_before, self.block = self.block, {}
+  self.offset, self.tries = self.offset + BLOCK, 1
+end
+
+function Transfer:take_retry_for_next_block()
+  local equal_packs = self.have
+  self.have, self.count = {}, tables.packs_in_block
+  for index = 0, tables.packs_in_block - 1 do self.have[index] = true end
+  self:next_block()
+  self.presumed_retry, self.repeats, self.missed_acks = false, self.repeats - 1, self.missed_acks + 1
+  self.have, self.count = {}, 0
+  for index = 0, self:packs_from(self.offset) - 1 do
+    if equal_packs[index] then self:store(index, self.block_before[index]) end
+  end
+end
+
+return Transfer
+end)()
+
+modules["common/words"] = (function()
+local words = {}
+
+function words.duration(microseconds)
+  if microseconds < 1e6 then return ("%.4g ms"):format(microseconds / 1e3) end
+  return ("%.2f s"):format(microseconds / 1e6)
+end
+
+function words.times(count) return ({"once", "twice"})[count] or ("%d times"):format(count) end
+
+return words
+end)()
+
+modules["lse/track"] = (function()
+-- Follows the packs of one sender and the acknowledges that it gets. Follows dissectors/lse/track.cpp, but tells its
+-- session twice of each run of packs: when the command is whole, and when its fate is known.
+local Transfer = import("lse/transfer")
+local bytes = import("common/bytes")
+local class = import("common/class")
+local tables = import("tables")
+local words = import("common/words")
+
+-- How long a transfer may rest between acknowledged blocks.
+local STALL = 2e6
+
+-- Takes `sender` and `session`. `open` is the run under way; its kind is "single", "transfer", or "aside" for packs
+-- that carry no command. `history` is what came last, which tells what packs without a header are.
+local Track = class()
+
+function Track:init() self.history, self.spare_acks, self.last_counter = "nothing", 0, 0 end
+
+function Track:is(kind) return self.open ~= nil and self.open.kind == kind end
+
+function Track:begin(kind, packet)
+  self.open = {from = self.sender, kind = kind, begun_in = packet.number, first = packet.time, bytes = "", retries = 0,
+               counter = 0, ends_with_ack = kind == "single"}
+  return self.open
+end
+
+function Track:begin_aside(packet, ends_with_ack, code, text)
+  self:begin("aside", packet).ends_with_ack = ends_with_ack
+  packet:show():flag(code, "%s", text)
+  return self.open
+end
+
+-- Returns the run that the pack belongs to.
+function Track:on_pack(pack, packet)
+  self["on_" .. pack.kind](self, pack, packet)
+  local run = self.open
+  run.last = packet.time
+  if not run.answered then run.sent = packet.time end
+  self:deliver(packet)
+  return run
+end
+
+local function flag_doubled_block(run, entry)
+  local offset = run.transfer:doubled_from()
+  if not offset or run.doubled then return end
+  run.doubled = true
+  entry:flag("lse.ambiguous_repeat",
+             "an acknowledged block came again after the sender's time-out; the data is wrong from byte %d on", offset)
+end
+
+function Track:deliver(packet)
+  local run = self.open
+  if run.command or run.kind == "aside" or (run.transfer and not run.transfer:whole()) then return end
+  if run.transfer then run.bytes = run.transfer:bytes() end
+  self.session:on_command(run, packet)
+  if run.transfer then flag_doubled_block(run, run.entry) end
+end
+
+function Track:on_single(pack, packet)
+  local run = self.open
+  if run and run.ends_with_ack and not pack.fault and pack.number == run.counter and pack.payload == run.bytes and
+      (pack.number ~= 0 or run.retries + 1 < tables.pack_tries) then
+    run.retries = run.retries + 1
+    packet:show({begun_in = run.begun_in}):flag("lse.retry", "sent %s in %s", words.times(run.retries + 1),
+                                                words.duration(packet.time - run.first))
+    return
+  end
+  self:close("moved on", packet)
+  self.history = "command"
+  if pack.fault then return self:begin_aside(packet, true, pack.code, pack.fault) end
+  local dropped = pack.number ~= 0 and pack.number == self.last_counter
+  if dropped and pack.payload == self.last_single then
+    run = self:begin_aside(packet, true, "lse.retry",
+                           "it came again after its acknowledge; the receiver drops it by its counter")
+  else
+    run = self:begin("single", packet)
+    run.dropped = dropped
+  end
+  run.bytes, run.length, run.counter = pack.payload, #pack.payload, pack.number
+end
+
+function Track:on_header(pack, packet)
+  local transfer = self.open and self.open.transfer
+  if transfer and not pack.fault and pack.length == transfer.length and not transfer:has_data() and
+      not transfer:tries_used_up() then
+    return transfer:repeat_header()
+  end
+  self:close("moved on", packet)
+  self.history = "broken transfer"
+  if pack.fault then return self:begin_aside(packet, false, pack.code, pack.fault) end
+  local run = self:begin("transfer", packet)
+  run.length, run.transfer = pack.length, Transfer.new({length = pack.length})
+end
+
+function Track:on_data(pack, packet)
+  local run = self.open
+  if self:is("transfer") then
+    run.transfer:add(pack.number, pack.payload, packet.time)
+    -- The first pack tells what the command is.
+    if run.bytes == "" then run.bytes = run.transfer.block[0] or "" end
+  elseif not self:is("aside") or run.counter ~= 0 then
+    self:close("moved on", packet)
+    self:on_stray_data(pack, packet)
+  end
+end
+
+function Track:on_stray_data(pack, packet)
+  local before = self.history == "transfer" and bytes.part(self.last_block, pack.number * tables.pack_size) or ""
+  if before ~= "" and pack.payload ~= "" and bytes.agree(before, pack.payload) then
+    self:begin_aside(packet, true, "lse.retry",
+                     "a last block came again after its acknowledge; the receiver may execute the command twice")
+  elseif self.history == "nothing" then
+    self:begin_aside(packet, false, "capture.partial", "data packs of a transfer whose start is not in the capture")
+  elseif self.history == "broken transfer" then
+    self:begin_aside(packet, false, "lse.sequence", "data packs after the end of a broken transfer")
+  else
+    self:begin_aside(packet, false, "capture.gap", "data packs without a header")
+  end
+end
+
+-- Returns the run that it acknowledges, if that is known.
+function Track:on_ack(pack, packet)
+  if not self.open and self.spare_acks > 0 then
+    self.spare_acks = self.spare_acks - 1
+    return nil
+  end
+  if not self.open then
+    self.last_counter = 0
+    self:begin_aside(packet, true, self.history == "nothing" and "capture.partial" or "capture.gap",
+                     "an acknowledge for a pack that is not in the capture")
+  end
+  local run = self.open
+  run.last, run.manual_ack = packet.time, run.manual_ack or pack.manual
+  if run.transfer then
+    run.transfer:acknowledge()
+    self:deliver(packet)
+  end
+  if run.ends_with_ack or (run.transfer and run.transfer:finished()) then self:close("acked", packet) end
+  return run
+end
+
+function Track:deadline()
+  local run = self.open
+  if not run then return math.huge end
+  return run.last + ((run.ends_with_ack or (run.transfer and run.transfer:awaits_ack())) and tables.patience or STALL)
+end
+
+-- `cause` is "acked", "moved on" or "silence".
+function Track:close(cause, packet)
+  local run = self.open
+  if not run then return end
+  self.open, run.closed, run.acked = nil, true, cause == "acked"
+  local outcome = packet:show({begun_in = run.begun_in})
+  if run.kind == "single" then self:judge_single(run, cause, outcome, packet.time) end
+  if run.kind == "transfer" then self:judge_transfer(run, cause, outcome, packet.time) end
+  if run.manual_ack then outcome:flag("lse.ack_variant", "acknowledged with 0x75") end
+  if run.retries > 0 or not run.acked then self.spare_acks = run.retries + (run.acked and 0 or 1) end
+  self.last_was_acked = run.acked
+  if run.kind ~= "aside" then self.session:on_outcome(run, outcome) end
+end
+
+function Track:judge_single(run, cause, outcome, now)
+  local tries = run.retries + 1
+  if not run.acked then self:judge_missing_ack(run, cause, outcome, now, tries, tries >= tables.pack_tries) end
+  self.last_counter, self.last_single = (run.acked or run.answered) and run.counter or 0, run.bytes
+end
+
+local function flag_incidents(transfer, outcome)
+  local function count(code, text, times)
+    if times > 0 then outcome:flag(code, text, words.times(times)) end
+  end
+  count("lse.retry", "the header or a block was sent again %s", transfer.repeats)
+  count("lse.sequence", "a block lacked a pack %s", transfer.holes)
+  count("lse.bad_length", "a data pack was too short %s", transfer.short_packs)
+  if transfer.lost_at then
+    outcome:flag("capture.gap", "the pack at byte %d was acknowledged but is not in the capture", transfer.lost_at)
+  else
+    count("capture.gap", "the sender went on %s after an acknowledge that is not in the capture", transfer.missed_acks)
+  end
+end
+
+function Track:judge_transfer(run, cause, outcome, now)
+  local transfer = run.transfer
+  transfer:finish()
+  run.retries, run.acked = transfer.repeats, transfer:delivered()
+  local whole = transfer:whole()
+  if not whole then run.bytes = transfer:bytes() end
+  if not whole and not run.acked then
+    outcome:flag("lse.incomplete", "the transfer stopped after %d of %d bytes", #run.bytes, run.length)
+  end
+  if transfer:awaits_ack() then
+    self:judge_missing_ack(run, whole and cause or "silence", outcome, now, transfer.tries, transfer:tries_used_up())
+  end
+  flag_doubled_block(run, outcome)
+  flag_incidents(transfer, outcome)
+  if whole and not run.doubled then self.history, self.last_block = "transfer", transfer:block_bytes() end
+end
+
+function Track:judge_missing_ack(run, cause, outcome, now, tries, tries_used_up)
+  local went_on_at_once = cause == "moved on" and self.last_was_acked and now - run.sent < tables.repeat_delay
+  if not tries_used_up and (run.answered or went_on_at_once) then
+    outcome:flag("capture.gap", "its acknowledge is not in the capture, but %s",
+                 run.answered and "it was answered" or "the sender went on without a retry")
+  else
+    run.lost = true
+    outcome:flag("lse.no_ack", "sent %s, and the %s did not acknowledge", words.times(tries),
+                 self.sender == "plc" and "terminal" or "PLC")
+  end
+end
+
+return Track
+end)()
+
+modules["lse/commands"] = (function()
+-- Finds commands in the table, and reads their fields.
+local bytes = import("common/bytes")
+local lists = import("common/lists")
+local tables = import("tables")
+
+local commands = {named = lists.by("type", tables.commands)}
+local by_code, by_twin = lists.by("code", tables.commands), lists.by("twin", tables.commands)
+
+function commands.starting(data) return by_code[data:byte(1)] or by_twin[data:byte(1)] or commands.named.unknown end
+
+-- Each takes the slot and a cursor with `entry`, `command` and `at`, and sets `short` if bytes are missing.
+local readers = {}
+
+local function masked(value, mask)
+  while not bytes.has(mask, 1) do value, mask = bytes.shift(value, 1), bytes.shift(mask, 1) end
+  return value % (mask + 1)
+end
+
+local function read_number(slot, cursor)
+  local data = bytes.part(cursor.entry.bytes, cursor.at, slot.size)
+  cursor.short = #data < (slot.narrow and 1 or slot.size)
+  if cursor.short then return end
+  local value = bytes.little_endian(data, slot.shape == "signed")
+  if slot.mask then value = masked(value, slot.mask) end
+  if slot.shape == "measure" then cursor.claimed = (value - slot.bias) * slot.unit end
+  cursor.entry:add(slot.field, value, cursor.at, #data)
+  if not slot.mask or bytes.has(slot.mask, 1) then cursor.at = cursor.at + #data end
+end
+readers.unsigned, readers.signed, readers.bits, readers.measure = read_number, read_number, read_number, read_number
+
+function readers.twin(slot, cursor)
+  cursor.entry:add(slot.field, cursor.entry.bytes:byte(1) == cursor.command.twin and 1 or 0, 0)
+end
+
+function readers.utf16(slot, cursor)
+  local data = bytes.part(cursor.entry.bytes, cursor.at)
+  cursor.entry:add(slot.field, bytes.from_utf16(data), cursor.at, #data)
+end
+
+function readers.latin1(slot, cursor)
+  local data = bytes.part(cursor.entry.bytes, cursor.at)
+  cursor.entry:add(slot.field, bytes.from_latin1(data:match("^[^\0]*")), cursor.at, #data)
+end
+
+local function size_of_rest(cursor)
+  local left = #cursor.entry.bytes - cursor.at
+  cursor.short = cursor.claimed and (cursor.claimed < 0 or cursor.claimed > left)
+  cursor.rest = not cursor.short and cursor.claimed or left
+  return cursor.rest
+end
+
+function readers.rest(slot, cursor) cursor.entry:add_data(slot.field, cursor.at, size_of_rest(cursor)) end
+
+function readers.octets(slot, cursor)
+  local list = {}
+  for i = 1, size_of_rest(cursor) do list[i] = cursor.entry.bytes:byte(cursor.at + i) end
+  cursor.entry:add(slot.field, list, cursor.at, #list)
+end
+
+local function lacks_pixels(screenshot, size)
+  if (screenshot:get("state") or 0) ~= 0 then return false end
+  return not screenshot:get("height") or 2 * screenshot:get("width") * screenshot:get("height") > size
+end
+
+-- Adds the fields that lie in the entry's bytes. False if some are missing.
+function commands.read_fields(command, entry)
+  local cursor = {entry = entry, command = command, at = command.code and 1 or 0}
+  if command.type ~= "firmware" and entry.bytes ~= "" then entry:add("command", entry.bytes:byte(1), 0) end
+  for _, slot in ipairs(command.slots) do
+    if cursor.short or (slot.optional and cursor.at == #entry.bytes) then break end
+    readers[slot.shape](slot, cursor)
+  end
+  entry:add_data("data", 0, #entry.bytes)
+  return not cursor.short and not (command.type == "screenshot" and lacks_pixels(entry, cursor.rest or 0))
+end
+
+return commands
+end)()
+
+modules["common/roles"] = (function()
+return {both = {"plc", "hmi"}, opposite = {plc = "hmi", hmi = "plc"}}
+end)()
+
+modules["lse/session"] = (function()
+-- The conversation with one terminal: shows what both tracks carried, pairs it and watches for silence. Follows
+-- dissectors/lse/session.cpp.
+local Queries = import("lse/queries")
+local Track = import("lse/track")
+local class = import("common/class")
+local commands = import("lse/commands")
+local packs = import("lse/packs")
+local roles = import("common/roles")
+local tables = import("tables")
+local words = import("common/words")
+
+local SIDE_NAMES = {plc = "the PLC", hmi = "the terminal"}
+-- A screenshot has no time-out, but a terminal that dies over one is still to be found silent.
+local SCREENSHOT_WORK = 30e6
+
+-- Takes `node`, `timeout` and `map`. Silence counts from `work_ends` at the earliest.
+local Session = class()
+
+function Session:init()
+  self.queries, self.work_ends, self.last_command, self.tracks = Queries.new(), 0, {}, {}
+  for _, role in ipairs(roles.both) do self.tracks[role] = Track.new({sender = role, session = self}) end
+end
+
+function Session:feed(from, pack, packet)
+  local run
+  if pack.kind == "ack" then
+    run = self.tracks[roles.opposite[from]]:on_ack(pack, packet)
+  else
+    run = self.tracks[from]:on_pack(pack, packet)
+    self.last_command[from] = packet.time
+    if pack.kind == "data" and (run.kind == "aside" or self:command_in(run).long_work) then
+      self.work_ends = math.max(self.work_ends, packet.time)
+    end
+  end
+  self:show_pack(from, pack, run, packet)
+end
+
+-- A pack that completes a command shares its entry, so that no field comes twice.
+function Session:show_pack(from, pack, run, packet)
+  local entry = run and run.from == from and run.entry
+  if not entry or entry.number ~= packet.number then
+    local label = pack.kind == "data" and ("data pack %d"):format(pack.number) or pack.kind
+    if pack.kind == "single" then label = "single pack" end
+    entry = packet:show({from = from, label = label, begun_in = run and run.begun_in})
+    entry:add("node", self.node)
+  end
+  entry:add("pack", pack.kind)
+end
+
+function Session:command_in(run)
+  if run.command then return run.command end
+  local firmware = self.firmware_announced and run.from == "plc" and run.kind ~= "single" and
+      run.first - self.firmware_announced < tables.firmware_window
+  return firmware and commands.named.firmware or commands.starting(run.bytes)
+end
+
+-- Returns whether it has all its fields.
+function Session:describe(run, entry)
+  entry.type, entry.from, entry.bytes = run.command.type, run.from, run.bytes
+  entry:add("node", self.node)
+  local complete = commands.read_fields(run.command, entry)
+  local name = self.map and self.map.names[entry:get("var")]
+  if name then entry:add("name", name) end
+  entry:add("length", run.length)
+  if run.kind == "single" then
+    entry.at = 1
+    entry:add("counter", run.counter)
+  else
+    entry:add("packs", packs.needed_for(run.length))
+  end
+  return complete
+end
+
+function Session:on_command(run, packet)
+  local command, entry = self:command_in(run), packet:show({begun_in = run.begun_in})
+  run.command, run.entry = command, entry
+  local complete = self:describe(run, entry)
+  run.subject = entry:get("var") or entry:get("file")
+  if run.dropped then
+    entry:add("dropped", true)
+    entry:flag("lse.retry", "a new command under the counter of the one before, so the receiver drops it")
+  end
+  local astray = command.sender and command.sender ~= run.from
+  if astray then entry:flag("lse.wrong_direction", "%s came on the id of %s", command.type, SIDE_NAMES[run.from]) end
+  if not complete then entry:flag("lse.bad_length", "%d bytes are too few for this %s", run.length, command.type) end
+  self:pair(run, entry)
+  if complete and not astray then self:judge(run, entry) end
+  if command.asks and command.asks[run.from] then self:open_query(run, packet) end
+end
+
+function Session:on_outcome(run, outcome)
+  if not run.command then
+    run.command = commands.named.incomplete
+    self:describe(run, outcome)
+  end
+  outcome:add("acked", run.acked)
+  outcome:add("retries", run.retries)
+  if run.lost then return end
+  if run.command.type == "update_software" and run.from == "plc" then self.firmware_announced = run.last end
+  if run.wait and run.command.long_work and not run.answered then
+    self.work_ends = run.sent + (run.wait == math.huge and SCREENSHOT_WORK or run.wait)
+  end
+end
+
+function Session:judge(run, entry)
+  local name = run.command.type
+  if name == "unknown" then
+    entry:flag("lse.unknown_command", "no command has the code 0x%02x", run.bytes:byte(1))
+  elseif name == "flash_error" then
+    entry:flag("lse.flash_error", "the terminal refused file %.0f", entry:get("file"))
+  elseif name == "firmware" then
+    self.firmware_announced, self.work_ends = nil, run.last + tables.firmware_pause
+  elseif name == "run" or name == "project_info" or entry:get("file") == tables.project_file then
+    self:check_project(entry)
+  end
+end
+
+function Session:check_project(entry)
+  local crc, expected = entry:get("crc") or 0, self.map and self.map.crc
+  if not expected or crc == 0 or crc == tables.no_file or crc == expected then return end
+  entry:flag("lse.crc_mismatch", "the terminal's project has CRC %08X, but the map is for %08X", crc, expected)
+end
+
+function Session:pair(run, entry)
+  local query = self.queries:answered_by(run)
+  if not query then return end
+  query.answered = true
+  entry:answers(query.entry, run.first - (run.first < query.sent and query.first or query.sent))
+  if run.command.type == "file_crc" and query.subject then entry:add("file", query.subject) end
+  if run.command.type == "flash_error" then
+    -- The PLC goes on waiting for flash_ready.
+    query.given_up = true
+    return
+  end
+  if query.command.long_work then self.work_ends = run.last end
+  self.queries:remove(query)
+end
+
+function Session:open_query(run, packet)
+  local flashing = run.command.type == "flash_write" and run.length / 1e6 * tables.wait_for_flashed_megabyte or 0
+  run.wait = math.max(self.timeout, run.command.wait, flashing)
+  local earlier = self.queries:add(run)
+  if earlier and Queries.deadline(earlier) ~= math.huge then self:report_unanswered(earlier, packet) end
+end
+
+function Session:report_unanswered(query, packet)
+  packet:show({begun_in = query.begun_in}):flag(
+    "lse.no_answer", "%s of node %d %s %s within %s", SIDE_NAMES[roles.opposite[query.from]], self.node,
+    query.lost and "neither acknowledged nor answered" or "did not answer", query.command.type,
+    words.duration(query.wait))
+end
+
+function Session:answer_is_under_way(query)
+  local run = self.tracks[roles.opposite[query.from]].open
+  return run and run.kind ~= "aside" and not run.command and run.first <= Queries.deadline(query) and
+      (run.bytes == "" or query.command.answers[self:command_in(run).type])
+end
+
+-- Shows on this packet what has become overdue before it.
+function Session:expire(packet)
+  for _, role in ipairs(roles.both) do
+    if self.tracks[role]:deadline() < packet.time then self.tracks[role]:close("silence", packet) end
+  end
+  for _, query in ipairs(self.queries.list) do
+    if query.closed and Queries.deadline(query) < packet.time and not self:answer_is_under_way(query) then
+      self:report_unanswered(query, packet)
+      query.given_up = true
+    end
+  end
+  for _, role in ipairs(roles.both) do
+    local last = self.last_command[role]
+    if last and packet.time - math.max(last, self.work_ends) > tables.offline_after then
+      packet:show():flag("lse.silence", "%s of node %d sent no command for %s", SIDE_NAMES[role], self.node,
+                         words.duration(packet.time - last))
+      self.last_command[role] = nil
+    end
+  end
+end
+
+return Session
+end)()
+
+modules["common/entry"] = (function()
+-- One thing that a packet shows: a message, a piece of one, or what has become of an earlier one. Its members:
+--   type, from   of a message
+--   label        what it is, if it is no message; without either, only its findings reach the Info column
+--   remark       words that follow its fields in the Info column
+--   begun_in     the packet in which the message that it is about began
+--   bytes, at    what its fields lie in, and the offset of that in the packet, unless it was put together
+local class = import("common/class")
+
+local Entry = class()
+
+function Entry:init() self.fields, self.findings = {}, {} end
+
+function Entry:says_something() return self.type or self.label or self.fields[1] or self.findings[1] end
+
+-- A field without an offset was worked out. The value of a data field is the bytes at its place.
+function Entry:add(name, value, offset, size)
+  self.fields[#self.fields + 1] = {name = name, value = value, offset = offset, size = size or 1}
+end
+
+function Entry:add_data(name, offset, size)
+  if size > 0 then self:add(name, nil, offset, size) end
+end
+
+function Entry:get(name)
+  for _, field in ipairs(self.fields) do
+    if field.name == name then return field.value end
+  end
+end
+
+function Entry:flag(code, text, ...) self.findings[#self.findings + 1] = {code = code, text = text:format(...)} end
+
+-- The link forward is all that a later packet ever adds to an earlier one.
+function Entry:answers(request, latency)
+  self.request_in, self.latency_us = request.number, math.max(latency, 0)
+  request.answer_in = request.answer_in or self.number
+end
+
+return Entry
+end)()
+
+modules["common/view"] = (function()
+-- Registers the fields and findings of the tables, and shows entries in the packet's tree and Info column.
+local bytes = import("common/bytes")
+local tables = import("tables")
+
+local SEVERITIES = {note = expert.severity.NOTE, warning = expert.severity.WARN, error = expert.severity.ERROR}
+local LONGEST_VALUE = 80
+
+local view = {proto = Proto(tables.name, tables.title)}
+local described, fields, experts, advice = {}, {}, {}, {}
+
+local function filter_name(name) return tables.name .. "." .. name end
+local function caption(name) return (name:gsub("_", " "):gsub("^%l", string.upper)) end
+
+local function make_field(field)
+  local name, label = filter_name(field.name), caption(field.name)
+  if field.link then return ProtoField.framenum(name, label, base.NONE, field.link, nil, field.help) end
+  if field.hex then return ProtoField.uint32(name, label, base.HEX, nil, nil, field.help) end
+  if field.type == "flag" then return ProtoField.bool(name, label, base.NONE, nil, nil, field.help) end
+  if field.type == "data" then return ProtoField.bytes(name, label, base.NONE, field.help) end
+  if field.type == "text" or field.type == "texts" then return ProtoField.string(name, label, nil, field.help) end
+  return ProtoField.int64(name, label, base.DEC, nil, nil, field.help)
+end
+
+-- These are members of an entry.
+local HEAD = {
+  {name = "type", type = "text", help = "the kind of message"},
+  {name = "from", type = "text", help = "who sent it: plc or hmi"},
+  {name = "begun_in", link = frametype.NONE, help = "the first packet of the message that this is about"},
+  {name = "request_in", link = frametype.REQUEST, help = "the request that this answers"},
+  {name = "answer_in", link = frametype.RESPONSE, help = "the answer to this request"},
+  {name = "latency_us", type = "integer", help = "how long the answer took, in microseconds"},
+}
+local ADVICE = {name = "advice", type = "text", help = "a finding's usual cause, and the next step"}
+
+-- `own_fields` are those that only the plug-in has.
+function view.register(own_fields)
+  for _, list in ipairs({HEAD, {ADVICE}, tables.fields, own_fields}) do
+    for _, field in ipairs(list) do described[field.name], fields[field.name] = field, make_field(field) end
+  end
+  for _, finding in ipairs(tables.findings) do
+    local own = finding.code:match("^" .. tables.name .. "%.(.*)")
+    experts[finding.code] = ProtoExpert.new(filter_name(own or finding.code), finding.title, expert.group.PROTOCOL,
+                                            SEVERITIES[finding.severity])
+    advice[finding.code] = finding.advice
+  end
+  view.proto.fields, view.proto.experts = fields, experts
+end
+
+local function spelt(field)
+  local value, description = field.value, described[field.name]
+  if type(value) == "number" then return (description.hex and "0x%02X" or "%.0f"):format(value) end
+  if type(value) == "table" then value = table.concat(value, ",", 1, math.min(#value, LONGEST_VALUE)) end
+  local text = tostring(value)
+  if #text > LONGEST_VALUE then text = text:sub(1, LONGEST_VALUE):gsub("[\192-\255][\128-\191]*$", "") .. "..." end
+  text = text:gsub("[\1-\31\127]", function(control) return "\\x" .. bytes.hex(control) end)
+  return description.type == "text" and '"' .. text .. '"' or text
+end
+
+local function summary(entry)
+  local parts = {entry.type or entry.label}
+  for _, field in ipairs(entry.fields) do
+    local empty = field.value == nil or (type(field.value) == "table" and #field.value == 0)
+    if not empty and (not described[field.name].minor or field.name == "name") then
+      parts[#parts + 1] = field.name .. "=" .. spelt(field)
+    end
+  end
+  parts[#parts + 1] = entry.remark
+  for _, finding in ipairs(entry.findings) do parts[#parts + 1] = "[" .. finding.code .. "]" end
+  return table.concat(parts, " ")
+end
+
+local function add_value(tree, name, range, value)
+  if type(value) == "number" and not described[name].hex and not described[name].link then value = Int64.new(value) end
+  if not range then return tree:add(fields[name], value):set_generated() end
+  if value == nil then return tree:add(fields[name], range) end
+  tree:add(fields[name], range, value)
+end
+
+local function add_fields(tree, entry, tvb)
+  local source = not entry.at and (entry.bytes or "") ~= "" and ByteArray.new(entry.bytes, true):tvb("Message") or tvb
+  for _, field in ipairs(entry.fields) do
+    local range = field.offset and field.size > 0 and source((entry.at or 0) + field.offset, field.size)
+    if type(field.value) == "table" then
+      for _, item in ipairs(field.value) do add_value(tree, field.name, range, item) end
+    else
+      add_value(tree, field.name, range, field.value)
+    end
+  end
+end
+
+local function add_entry(root, entry, tvb, text)
+  local tree = root:add(view.proto, tvb())
+  local about = entry.begun_in and not entry.type and (" (packet %d)"):format(entry.begun_in) or ""
+  tree:append_text(", " .. (text ~= "" and text or "outcome") .. about)
+  for _, field in ipairs(HEAD) do
+    if entry[field.name] then add_value(tree, field.name, nil, entry[field.name]) end
+  end
+  add_fields(tree, entry, tvb)
+  for _, finding in ipairs(entry.findings) do
+    tree:add_proto_expert_info(experts[finding.code], finding.text .. about)
+    add_value(tree, "advice", nil, advice[finding.code])
+  end
+end
+
+function view.show(entries, tvb, pinfo, root)
+  local texts = {}
+  for _, entry in ipairs(entries) do
+    local text = summary(entry)
+    add_entry(root, entry, tvb, text)
+    if text ~= "" then texts[#texts + 1] = text end
+  end
+  pinfo.cols.protocol:set(tables.name:upper())
+  pinfo.cols.info:set(table.concat(texts, "; "))
+end
+
+return view
+end)()
+
+modules["common/packets"] = (function()
+-- Each packet is analysed once, on the first pass and in order; later passes only show what was found. So a packet
+-- shows what is known by its time, and nothing depends on the order of clicks.
+local Entry = import("common/entry")
+local class = import("common/class")
+local lists = import("common/lists")
+local view = import("common/view")
+
+local interface_field = Field.new("frame.interface_id")
+
+-- Has `number`, `time` in microseconds, `interface`, `data`, and the `entries` that it shows.
+local Packet = class()
+
+function Packet:show(members)
+  local entry = Entry.new(members)
+  entry.number = self.number
+  if entry.begun_in == self.number then entry.begun_in = nil end
+  self.entries[#self.entries + 1] = entry
+  return entry
+end
+
+local packets = {}
+
+function packets.value_of(field)
+  local found = field()
+  return found and found.value
+end
+
+-- `start()` is called for each capture and each change of preferences, and returns `analyse(packet, pinfo)`.
+-- A packet for which that shows nothing is left to other dissectors.
+function packets.dissect_with(start)
+  local analyse, shown
+
+  function view.proto.init() analyse, shown = start(), {} end
+
+  function view.proto.dissector(tvb, pinfo, tree)
+    if pinfo.in_error_pkt then return 0 end
+    if not pinfo.visited then
+      local packet = Packet.new({
+        number = pinfo.number,
+        time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
+        interface = packets.value_of(interface_field) or 0,
+        data = tvb:len() > 0 and tvb:raw() or "",
+        entries = {},
+      })
+      analyse(packet, pinfo)
+      local entries = lists.filter(packet.entries, Entry.says_something)
+      shown[pinfo.number] = entries[1] and entries
+    end
+    if not shown[pinfo.number] then return 0 end
+    view.show(shown[pinfo.number], tvb, pinfo, tree)
+    return tvb:len()
+  end
+end
+
+return packets
+end)()
+
+modules["common/can"] = (function()
+local packets = import("common/packets")
+local view = import("common/view")
+
+local remote_field = Field.new("can.flags.rtr")
+local ids, attached = DissectorTable.get("can.id"), {}
+
+local can = {highest_id = 0x7FF}
+
+function can.is_remote() return packets.value_of(remote_field) end
+
+function can.attach(id)
+  ids:add(id, view.proto)
+  attached[id] = true
+end
+
+function can.detach_all()
+  for id in pairs(attached) do ids:remove(id, view.proto) end
+  attached = {}
+end
+
+return can
+end)()
+
+modules["common/preferences"] = (function()
+-- Reads preferences, and tells the user of those that are unusable.
+local tables = import("tables")
+local view = import("common/view")
+
+local preferences = {values = view.proto.prefs}
+
+function preferences.complain(name, text, ...)
+  report_failure(("%s.%s: "):format(tables.name, name) .. text:format(...))
+end
+
+-- Decimal or hexadecimal, which Wireshark's own numeric preferences do not take. Nil if it is empty or unusable.
+function preferences.number(name, highest)
+  local text = preferences.values[name]
+  if not text:find("%S") then return nil end
+  local value = tonumber(text)
+  if value and value >= 0 and value <= highest and value % 1 == 0 then return math.floor(value) end
+  preferences.complain(name, "'%s' is ignored; give a number from 0 to %d (0x%X)", text, highest, highest)
+end
+
+function preferences.members(name)
+  local members = {}
+  for first, last in preferences.values[name]:gmatch("(%d+)%-?(%d*)") do
+    for member = tonumber(first), tonumber(last) or tonumber(first) do members[#members + 1] = member end
+  end
+  return members
+end
+
+function preferences.offer_timeout(usual, help)
+  preferences.values.timeout = Pref.uint("Time-out (ms)", math.floor(usual / 1000), help)
+end
+
+function preferences.timeout() return preferences.values.timeout * 1000 end
+
+return preferences
+end)()
+
+modules["lse/easy_map"] = (function()
+-- EasyMap.txt and EasyMap.xml: the names of a project's variables.
+local bytes = import("common/bytes")
+
+local LARGEST_FILE = 64 * 1024 * 1024
+local ENTITIES = {amp = "&", lt = "<", gt = ">", quot = '"', apos = "'"}
+
+local function is_utf8(data)
+  local rest = data:gsub("[\194-\223][\128-\191]", ""):gsub("[\224-\239][\128-\191][\128-\191]", "")
+  return not rest:gsub("[\240-\244][\128-\191][\128-\191][\128-\191]", ""):find("[\128-\255]")
+end
+
+local function as_utf8(data)
+  if data:find("^\255\254") or data:find("^[^\0]\0") then
+    data = bytes.from_utf16(data)
+  elseif data:find("^\254\255") or data:find("^\0") then
+    data = bytes.from_utf16(data, true)
+  elseif not is_utf8(data) then
+    data = bytes.from_latin1(data)
+  end
+  return (data:gsub("^\239\187\191", ""))
+end
+
+local function integer(text) return text and tonumber((text:gsub("^%s*16#", "0x"))) end
+
+local function entity(name)
+  local code = tonumber((name:gsub("^#", "0")))
+  return code and code > 0 and code <= 0x10FFFF and bytes.utf8(math.floor(code)) or ENTITIES[name]
+end
+
+local function attribute(element, name)
+  local _, value = element:match("%s" .. name .. "%s*=%s*([\"'])(.-)%1")
+  return value and (value:gsub("&(#?%w+);", entity))
+end
+
+local function read_xml(text, map)
+  for name, element in text:gsub("<!%-%-.-%-%->", ""):gmatch("<(%a+)(%s[^<>]*)>") do
+    if name == "crc" then map.crc = integer(attribute(element, "value")) end
+    local id = name == "variable" and integer(attribute(element, "id"))
+    if id then map.names[id] = attribute(element, "name") end
+  end
+end
+
+local function read_list(text, map)
+  for line in text:gmatch("[^\r\n]+") do
+    map.crc = integer(line:lower():match("^%s*%[crc%][^=]*=(.*)")) or map.crc
+    local id, name = line:match("^%s*(%S+)%s+(%S.*)")
+    if integer(id) then map.names[integer(id)] = name:match("^.*%S") end
+  end
+end
+
+-- Returns a table with `names` by id and perhaps `crc`; or nil and the reason. `overload` stands for XX in names.
+return function(path, overload)
+  local file, failure = io.open(path, "rb")
+  if not file then return nil, failure end
+  local text = as_utf8(file:read(LARGEST_FILE) or "")
+  file:close()
+  local map, read = {names = {}}, text:find("<mapinfo", 1, true) and read_xml or read_list
+  read(text, map)
+  if not next(map.names) then return nil, path .. " names no variable" end
+  for id, name in pairs(overload and map.names or {}) do map.names[id] = name:gsub("XX", ("%02d"):format(overload)) end
+  return map
+end
+end)()
+
+modules["lse/plugin"] = (function()
+-- Hands each frame of a bus to the session of its terminal.
+local Session = import("lse/session")
+local can = import("common/can")
+local packets = import("common/packets")
+local packs = import("lse/packs")
+local preferences = import("common/preferences")
+local read_easy_map = import("lse/easy_map")
+local tables = import("tables")
+local view = import("common/view")
+
+local HIGHEST_OVERLOAD = 99
+
+view.register({{name = "pack", type = "text", minor = true, help = "single, header, data or ack"}})
+
+local values = preferences.values
+values.node = Pref.range("Nodes", ("0-%d"):format(tables.nodes - 1), "The terminals", tables.highest_node)
+values.tx = Pref.string("PLC's base id", ("0x%X"):format(tables.tx), "The CAN id on which the PLC sends to node 0")
+values.rx = Pref.string("Terminal's base id", ("0x%X"):format(tables.rx), "The CAN id on which node 0 sends")
+values.map = Pref.string("EasyMap", "", "The path of the project's EasyMap.txt or EasyMap.xml")
+values.overload = Pref.string("Overload", "", "The number that stands for XX in the map's names")
+preferences.offer_timeout(tables.answer_wait, "How long an answer may take")
+
+-- Returns the node and sender of each id. Where two nodes would share an id, the lower one has it.
+local function attach_nodes()
+  local tx = preferences.number("tx", can.highest_id) or tables.tx
+  local rx = preferences.number("rx", can.highest_id) or tables.rx
+  local routes = {}
+  can.detach_all()
+  if tx == rx then
+    preferences.complain("rx", "it equals lse.tx; give different ids")
+    return routes
+  end
+  for _, node in ipairs(preferences.members("node")) do
+    if not routes[tx + node] and not routes[rx + node] and math.max(tx, rx) + node <= can.highest_id then
+      routes[tx + node], routes[rx + node] = {node = node, from = "plc"}, {node = node, from = "hmi"}
+    end
+  end
+  for id in pairs(routes) do can.attach(id) end
+  return routes
+end
+
+local function load_map()
+  if values.map == "" then return nil end
+  local map, failure = read_easy_map(values.map, preferences.number("overload", HIGHEST_OVERLOAD))
+  if not map then preferences.complain("map", "%s; give the path of an EasyMap.txt or EasyMap.xml", failure) end
+  return map
+end
+
+packets.dissect_with(function()
+  local routes, map, buses = attach_nodes(), load_map(), {}
+  return function(packet, pinfo)
+    local route, pack = routes[pinfo.match_uint], packs.parse(packet.data)
+    if not route or not pack or can.is_remote() then return end
+    local bus = buses[packet.interface] or {sessions = {}, by_node = {}}
+    buses[packet.interface] = bus
+    for _, session in ipairs(bus.sessions) do session:expire(packet) end
+    if not bus.by_node[route.node] then
+      bus.by_node[route.node] = Session.new({node = route.node, map = map, timeout = preferences.timeout()})
+      table.insert(bus.sessions, bus.by_node[route.node])
+    end
+    bus.by_node[route.node]:feed(route.from, pack, packet)
+  end
+end)
+end)()
