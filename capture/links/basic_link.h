@@ -38,7 +38,7 @@ class BasicLink : public Link {
   void report_return(std::string_view what, Nanos away_since, Direction direction = Direction::Shared);
   /// Counts a chunk that was not sent. The report comes from the loop, since `send` must not call its caller back.
   void count_unsent();
-  /// For a link that can send as soon as it is open: calls `on_connect` in the loop's next round.
+  /// For a link that can send as soon as it is open: calls `on_connect` from the loop, before any frame.
   void connect_soon() { connect_.set(0); }
 
   const LinkSpec spec_;

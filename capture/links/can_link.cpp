@@ -46,15 +46,15 @@ CanHeader from_kernel(const canfd_frame& frame, bool fd) {
 /// Room for the frames of one recvmmsg, each with its time stamp and the socket's count of drops before it.
 class CanBatch {
  public:
-  static constexpr int kSize = 64;
+  static constexpr int kSize = 256;
 
   int receive(int socket) {
-    for (int i = 0; i < kSize; ++i) {
+    for (int i = 0; i < used_; ++i) {
       Slot& slot = slots_[i];
       slot.vector = {&slot.frame, sizeof slot.frame};
       headers_[i].msg_hdr = {nullptr, 0, &slot.vector, 1, slot.control.data(), slot.control.size(), 0};
     }
-    return recvmmsg(socket, headers_.data(), kSize, MSG_DONTWAIT, nullptr);
+    return used_ = recvmmsg(socket, headers_.data(), kSize, MSG_DONTWAIT, nullptr);
   }
 
   const canfd_frame& frame(int i) const { return slots_[i].frame; }
@@ -84,6 +84,7 @@ class CanBatch {
 
   std::array<Slot, kSize> slots_{};
   std::array<mmsghdr, kSize> headers_{};
+  int used_ = kSize;  ///< the headers that have to be set anew
 };
 
 Interface usable_can_interface(const LinkSpec& spec) {

@@ -31,11 +31,8 @@ std::string sysfs_value(const std::string& path) {
 
 /// The USB device is one level above a ttyACM's device, and two above a ttyUSB's.
 std::string usb_product(const std::string& device) {
-  for (const char* up : {"/../", "/../../"}) {
-    const std::string product = sysfs_value(device + up + "product");
-    if (!product.empty()) return std::string(trim(sysfs_value(device + up + "manufacturer") + " " + product));
-  }
-  return {};
+  const std::string usb = device + (sysfs_value(device + "/../product").empty() ? "/../../" : "/../");
+  return std::string(trim(sysfs_value(usb + "manufacturer") + " " + sysfs_value(usb + "product")));
 }
 
 FoundLink found_interface(const links::Interface& interface, bool may_capture) {

@@ -7,6 +7,7 @@
 // Boost 1.74 uses <utility> without including it.
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
 #include "capture/links/standard_input.h"
@@ -169,10 +170,12 @@ Alarm::~Alarm() { cancel(); }
 
 void Alarm::set(Nanos delay) {
   state_->is_set = true;
-  state_->timer.expires_after(std::chrono::nanoseconds(delay));
-  state_->timer.async_wait([state = state_, setting = ++state_->setting](boost::system::error_code /*error*/) {
+  const auto ring = [state = state_, setting = ++state_->setting](boost::system::error_code /*error*/ = {}) {
     if (state->setting == setting && std::exchange(state->is_set, false)) state->on_due();
-  });
+  };
+  if (delay == 0) return asio::post(state_->timer.get_executor(), ring);
+  state_->timer.expires_after(std::chrono::nanoseconds(delay));
+  state_->timer.async_wait(ring);
 }
 
 void Alarm::cancel() {

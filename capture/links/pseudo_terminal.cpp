@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 
 #include <array>
@@ -79,6 +80,7 @@ void PseudoTerminal::publish() {
 }
 
 bool PseudoTerminal::has_peer() {
+  ioctl(held_.get(), TIOCNXCL);  // or a peer's exclusive mode would keep us from opening it again
   held_ = {};
   const bool alone = shows(stream_->descriptor(), POLLHUP);
   hold_open();

@@ -46,7 +46,7 @@ class Alarm {
   Alarm(const Alarm&) = delete;
   ~Alarm();
 
-  /// Replaces the earlier setting. With 0, it rings in the loop's next round.
+  /// Replaces the earlier setting. With 0, it rings before the loop handles any input that it has not seen yet.
   void set(Nanos delay);
   void cancel();
   bool is_set() const;

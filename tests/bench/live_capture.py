@@ -4,6 +4,7 @@
 usage: live_capture.py [--seconds N] [PROGRAM]
 """
 import argparse
+import ctypes
 import json
 import os
 import signal
@@ -26,6 +27,7 @@ CAN_RATE = 20_000
 # 1 Mbaud at 8N1 is 100,000 bytes a second.
 TELEGRAM_RATE, TELEGRAM_SIZE = 10_000, 10
 BURSTS_A_SECOND = 500
+LONGEST_CATCH_UP = 0.015
 RESULT_MARK = "result="
 
 
@@ -42,16 +44,53 @@ def payload(number: int, size: int) -> bytes:
     return number.to_bytes(size, "big")
 
 
-def offer(send: Callable[[int], object], rate: int, count: int) -> float:
-    """Sends numbered items on a fixed schedule, and returns the rate reached. Like a bus it never waits for the
-    receiver: what does not fit is lost."""
-    start = time.monotonic()
-    for number in range(count):
-        if number % (rate // BURSTS_A_SECOND) == 0 and (early := start + number / rate - time.monotonic()) > 0:
-            time.sleep(early)
+def telegrams(numbers: range) -> bytes:
+    return b"".join(payload(number, TELEGRAM_SIZE) for number in numbers)
+
+
+def offer(send: Callable[[range], object], rate: int, count: int) -> float:
+    """Sends numbered items in small bursts, as a USB adapter delivers them, and returns the rate reached. Like a bus,
+    it never waits for the receiver, and never runs much faster to make up for lost time."""
+    burst = rate // BURSTS_A_SECOND
+    start = due = time.monotonic()
+    for first in range(0, count, burst):
         with suppress(BlockingIOError):
-            send(number)
+            send(range(first, min(first + burst, count)))
+        now = time.monotonic()
+        due = max(due + 1 / BURSTS_A_SECOND, now - LONGEST_CATCH_UP)
+        if due > now:
+            time.sleep(due - now)
     return count / (time.monotonic() - start)
+
+
+class MessageHeader(ctypes.Structure):
+    """struct mmsghdr"""
+
+    class Inner(ctypes.Structure):
+        _fields_ = [("name", ctypes.c_void_p), ("name_size", ctypes.c_uint),
+                    ("vectors", ctypes.POINTER(ctypes.c_size_t)), ("vector_count", ctypes.c_size_t),
+                    ("control", ctypes.c_void_p), ("control_size", ctypes.c_size_t), ("flags", ctypes.c_int)]
+
+    _fields_ = [("inner", Inner), ("sent", ctypes.c_uint)]
+
+
+def burst_sender(bus: socket.socket) -> Callable[[range], None]:
+    """Sends CAN frames with one sendmmsg a burst: user-mode Linux cannot make 20,000 system calls a second."""
+    frame, most = struct.Struct("=IB3x8s"), CAN_RATE // BURSTS_A_SECOND
+    frames = ctypes.create_string_buffer(most * frame.size)
+    headers = (MessageHeader * most)()
+    for i, header in enumerate(headers):
+        header.inner.vectors = (ctypes.c_size_t * 2)(ctypes.addressof(frames) + i * frame.size, frame.size)
+        header.inner.vector_count = 1
+    library = ctypes.CDLL(None)
+
+    def send(numbers: range) -> None:
+        for i, number in enumerate(numbers):
+            frame.pack_into(frames, i * frame.size, 0x7E9, 8, payload(number, 8))
+        if library.sendmmsg(bus.fileno(), headers, len(numbers), 0) != len(numbers):
+            raise RuntimeError("the bus did not take a whole burst")
+
+    return send
 
 
 @contextmanager
@@ -80,7 +119,7 @@ def measure_socketcan(program: str, seconds: float) -> Result:
     with capturing(program, f"can:{kernel_can.BUS}", recorded), \
             socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW) as bus:
         bus.bind((kernel_can.BUS,))
-        rate = offer(lambda number: bus.send(struct.pack("=IB3x8s", 0x7E9, 8, payload(number, 8))), CAN_RATE, count)
+        rate = offer(burst_sender(bus), CAN_RATE, count)
     return Result(f"SocketCAN, vcan on {os.environ[kernel_can.INSIDE]}", "frames", count, rate,
                   missing(recorded, count, 8))
 
@@ -98,7 +137,7 @@ def measure_slcan(program: str, seconds: float) -> Result:
             capturing(program, f"slcan-pty:{folder}/bus", recorded):
         bus = os.open(f"{folder}/bus", os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
         os.write(bus, b"O\r")
-        rate = offer(lambda number: os.write(bus, b"t7E98%016X\r" % number), CAN_RATE, count)
+        rate = offer(lambda burst: os.write(bus, b"".join(b"t7E98%016X\r" % no for no in burst)), CAN_RATE, count)
         os.close(bus)
     return Result("SLCAN, pseudo-terminal", "frames", count, rate, missing(recorded, count, 8))
 
@@ -108,10 +147,10 @@ def measure_serial(program: str, seconds: float) -> Result:
     wire, port = os.openpty()
     os.set_blocking(wire, False)
     with capturing(program, f"serial:{os.ttyname(port)},1000000", recorded):
-        rate = offer(lambda number: os.write(wire, payload(number, TELEGRAM_SIZE)), TELEGRAM_RATE, count)
+        rate = offer(lambda burst: os.write(wire, telegrams(burst)), TELEGRAM_RATE, count)
     os.close(wire)
     os.close(port)
-    sent, stream = b"".join(payload(number, TELEGRAM_SIZE) for number in range(count)), b"".join(recorded)
+    sent, stream = telegrams(range(count)), b"".join(recorded)
     if len(stream) >= len(sent) and stream != sent:
         raise RuntimeError("the recorded bytes are not those that were sent")
     return Result("serial at 1 Mbaud, pseudo-terminal", "bytes", len(sent), rate * TELEGRAM_SIZE,

@@ -60,7 +60,7 @@ def _boot(command: list[str], environment: dict[str, str]) -> tuple[int, str]:
         init = Path(folder) / "init"
         init.write_text(INIT.format(
             environment=shlex.join(f"{name}={value}" for name, value in {**environment, "TMPDIR": "/dev/shm"}.items()),
-            modules=shlex.join(_module(name) for name in ("can", "can-raw", "can-dev", "vcan")),
+            modules=shlex.join(_module(name) for name in ("can", "can-raw", "can-dev", "vcan", "sch_tbf")),
             folder=shlex.quote(os.getcwd()), add_bus=ADD_BUS, command=shlex.join(command), mark=STATUS_MARK))
         init.chmod(0o755)
         # In a session of its own, since the kernel ends by signalling its whole process group.

@@ -26,7 +26,7 @@ class BusCase(Case):
 
     def candump(self):
         def listeners():
-            return Path("/proc/net/can/rcvlist_all").read_text().count(BUS)
+            return Path("/proc/net/can/rcvlist_all").read_text().count(f" {BUS} ")
 
         before = listeners()
         dump = self.spawn("candump", "-L", f"{BUS},0:0,#FFFFFFFF")
@@ -104,6 +104,51 @@ class Capturing(BusCase):
         frames, dropped = map(int, re.search(r"(\d+) frames, .* (\d+) dropped", capture.stderr).groups())
         self.assertEqual((frames + dropped, len(log_entries(path.read_text()))), (sent, frames))
         self.assertIn("capture.gap", self.fieldtap("check", path, status=None).stdout)
+
+
+class Sending(BusCase):
+    """Our fakes, spoken to with bytes written out from the protocols' descriptions."""
+
+    def exchange(self, dump, sent, *expected):
+        self.cansend(sent)
+        dump.wait_for(sent)
+        for frame in expected:
+            dump.wait_for(f" {frame}\n")
+
+    def test_the_lse_terminal_acknowledges_and_answers(self):
+        dump = self.candump()
+        terminal = self.start("sim", "lse:node=1", "--role", "hmi", "--on", f"can:{BUS}")
+        self.exchange(dump, "021#8B240700", "041#7E")
+        self.exchange(dump, "021#9159", "041#7E")
+        # Each of its own messages is sent four times at most, so the answer comes though nobody acknowledges.
+        self.assertRegex(dump.wait_for("2B0700"), r" 041#[89A-F][3B]2B0700")
+        self.assertEqual(terminal.stop(), 0)
+
+    def test_the_trilys_display_echoes_and_outlives_its_interface_going_down(self):
+        dump = self.candump()
+        display = self.start("sim", "trilys", "--role", "hmi", "--on", f"can:{BUS}")
+        dump.wait_for("710#00")
+        self.exchange(dump, "610#2F00460064", "590#6000460064")
+        dump.stop()
+        self.ip_link("set", BUS, "down")
+        self.ip_link("set", BUS, "up")
+        dump = self.candump()
+        dump.wait_for("710#")
+        self.exchange(dump, "610#2F00460132", "590#6000460132")
+        self.assertEqual(display.stop(), 0)
+
+    def test_sending_waits_for_a_full_queue_and_keeps_fd_and_order(self):
+        # vcan has no queue of its own; this one holds a few frames, and refuses more with ENOBUFS as a controller does.
+        self.run_program("tc", "qdisc", "add", "dev", BUS, "root", "tbf", "rate", "40kbit", "burst", "100", "limit", "100")
+        self.addCleanup(self.run_program, "tc", "qdisc", "delete", "dev", BUS, "root")
+        dump, path = self.candump(), self.folder / "adapter"
+        self.start("bridge", f"slcan-pty:{path}", f"can:{BUS}")
+        host = os.open(path, os.O_RDWR | os.O_NOCTTY)
+        self.addCleanup(os.close, host)
+        os.write(host, b"O\r" + b"".join(b"t7E91%02X\r" % no for no in range(100)) + b"B1ABCDEF09" + 12 * b"5A" + b"\r")
+        self.assertRegex(dump.wait_for("1ABCDEF0"), "1ABCDEF0##[15]" + 12 * "5A")
+        self.assertEqual([frame for _, frame in log_entries(dump.stdout)][:-1], [f"7E9#{no:02X}" for no in range(100)])
+        self.assertRegex(self.run_program("tc", "-s", "qdisc", "show", "dev", BUS).stdout, r"dropped [1-9]")
 
 
 if __name__ == "__main__":

@@ -202,6 +202,26 @@ class PseudoTerminal(LinkCase):
         self.assertEqual([frame["time"] for frame in frames], sorted({frame["time"] for frame in frames}))
 
 
+class Terminal(LinkCase):
+    def test_a_background_job_leaves_the_keyboard_to_the_shell_until_it_is_in_front(self):
+        wire, keyboard = self.wire(), self.wire("keyboard")
+        mode = termios.tcgetattr(keyboard.slave)
+        mode[3] |= termios.ICANON
+        termios.tcsetattr(keyboard.slave, termios.TCSANOW, mode)
+        keyboard.send(b"nonsense\n")
+        script = (f"exec 3<&0 <{keyboard.path} 4>&2 2>{keyboard.path}; set -m; "
+                  f"{FIELDTAP} sim modbus-rtu --role plc --on serial:{wire.path},9600 2>&4 & echo $!; read <&3; fg")
+        shell = self.spawn("bash", "-c", script, start_new_session=True)
+        job = int(shell.wait_for(""))
+        self.addCleanup(os.kill, job, signal.SIGKILL)
+        shell.wait_for("ready", "stderr")
+        wire.send(READ_REQUEST)
+        self.assertEqual(wire.received(PATIENCE)[:3], READ_RESPONSE[:3])
+        self.assertNotIn("nonsense", shell.stderr)
+        shell.type("")
+        shell.wait_for("nonsense", "stderr")
+
+
 class Slcan(LinkCase):
     def adapter(self, wire, **behaviour):
         adapter = Adapter(wire, **behaviour)

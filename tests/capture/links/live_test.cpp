@@ -173,6 +173,14 @@ TEST_F(Live, OnlyALinkThatMayTransmitDoes) {
   EXPECT_EQ(device.received[0], "allowed");
 }
 
+TEST_F(Live, AllLinksAreConnectedBeforeTheFirstFrameOfAny) {
+  End first("pty:" + folder_ + "/first", talking(), loop_);
+  put("/first", "early");
+  const End second("pty:" + folder_ + "/second", talking(), loop_);
+  ASSERT_TRUE(eventually([&] { return !first.received.empty(); }));
+  EXPECT_EQ(first.connected.size() + second.connected.size(), 2U);
+}
+
 TEST_F(Live, APseudoTerminalWithoutAPeerSavesNothingUpAndSaysWhatDidNotFit) {
   End device("pty:" + folder_ + "/line", talking(), loop_);
   for (int i = 0; i < 5; ++i) device.send(std::string(1'000'000, 'x'));
