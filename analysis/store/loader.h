@@ -1,0 +1,55 @@
+#pragma once
+
+#include "analysis/check/report.h"
+#include "analysis/profile.h"
+#include "analysis/store/trace.h"
+
+namespace fieldtap::store {
+
+/// The worker thread's way into the store: what it is given is decoded, checked, kept, and published now and then.
+class Intake : public FrameSink {
+ public:
+  /// Takes all of a source, or what comes before the load is cancelled.
+  virtual void read(FrameSource& source) = 0;
+  /// An IdleHandler: runs time-outs and publishes. False once the load is cancelled.
+  virtual bool idle(std::optional<Nanos> now) = 0;
+};
+
+struct LoadState {
+  std::shared_ptr<const Trace> trace = std::make_shared<Trace>();
+  /// Points into the trace's links and conversations.
+  std::shared_ptr<const Report> report = std::make_shared<Report>();
+  std::optional<double> progress;
+  bool done = false;
+  bool cancelled = false;
+  std::string error;  ///< why it ended early; what came before is in the trace
+};
+
+struct LoadOptions {
+  Profile profile;
+  std::size_t memory_limit = std::numeric_limits<std::size_t>::max();
+  /// At the limit, a live input loses its oldest part, and any other is not read further.
+  bool live = false;
+  /// Called on the worker thread when there is a new state.
+  std::function<void()> on_news;
+};
+
+/// Fills a store on a thread of its own.
+class Loader {
+ public:
+  /// Runs on the worker thread, and may throw.
+  using Feed = std::function<void(Intake& intake)>;
+
+  Loader(LoadOptions options, Feed feed);
+  /// Cancels, and waits for the thread.
+  ~Loader();
+
+  void cancel();
+  LoadState state() const;
+
+ private:
+  class Worker;
+  std::unique_ptr<Worker> worker_;
+};
+
+}  // namespace fieldtap::store

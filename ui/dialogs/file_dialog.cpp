@@ -1,0 +1,117 @@
+#include "ui/dialogs/file_dialog.h"
+
+#include <fmt/core.h>
+
+#include "ui/model/folders.h"
+
+namespace fieldtap::ui {
+namespace {
+
+std::string size_words(std::uint64_t bytes) {
+  const auto size = static_cast<double>(bytes);
+  if (size < 1e3) return counted(bytes, "byte");
+  return size < 1e6 ? fmt::format("{:.0f} kB", size / 1e3) : fmt::format("{:.1f} MB", size / 1e6);
+}
+
+class FileDialog final : public Dialog {
+ public:
+  FileDialog(const Stage& stage, std::string title, std::string suggestion, TakePath take)
+      : title_(std::move(title)), suggestion_(std::move(suggestion)), name_(suggestion_), take_(std::move(take)) {
+    const std::vector<std::string>& recent = stage.preferences.recent;
+    enter(!recent.empty() && path_exists(recent[0]) ? parent_of(recent[0]) : resolve_path("", "."));
+  }
+
+  std::string title() const override { return title_; }
+  float width() const override { return 640; }
+
+  void draw(Stage& stage) override {
+    if (button("↑ Up")) enter(parent_of(folder_));
+    ImGui::SameLine();
+    if (button("Home")) enter(resolve_path("", "~"));
+    ImGui::SameLine();
+    paint_text(take_row(ImGui::GetFrameHeight()), folder_, {colours().faint});
+    const bool chosen = draw_entries();
+    if (std::exchange(wants_focus_, false)) ImGui::SetKeyboardFocusHere();
+    const bool entered = text_field("name", "A file's name, or any path", name_);
+    const bool replacing = !to_replace_.empty() && to_replace_ == target();
+    if (replacing) flagged_paragraph(Severity::Warning, file_name_of(to_replace_) + " exists already. Replace it?");
+    const char* label = replacing ? "Replace" : saving() ? "Save" : "Open";
+    if (footer(stage, label, replacing ? Emphasis::Danger : Emphasis::Primary) || entered || chosen) confirm();
+  }
+
+ private:
+  bool saving() const { return !suggestion_.empty(); }
+
+  std::string target() const {
+    const std::string path = resolve_path(folder_, name_);
+    const bool bare = saving() && !is_folder(path) && file_name_of(path).find('.') == std::string::npos;
+    return bare ? path + suggestion_.substr(suggestion_.rfind('.')) : path;
+  }
+
+  void enter(std::string folder) {
+    try {
+      entries_ = list_folder(folder);
+      folder_ = std::move(folder);
+      error.clear();
+    } catch (const Error& failure) {
+      error = failure.what();
+    }
+  }
+
+  /// True on a double click.
+  bool draw_entries() {
+    const float height = std::min(px(300), ImGui::GetIO().DisplaySize.y - px(260));
+    ImGui::BeginChild(ImGui::GetID(folder_.c_str()), {0, std::max(height, px(60))}, true);
+    ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 0});
+    std::string opened;
+    bool chosen = false;
+    ImGuiListClipper clipper;
+    clipper.Begin(static_cast<int>(entries_.size()), px(24));
+    while (clipper.Step()) {
+      for (auto at = static_cast<std::size_t>(clipper.DisplayStart); std::cmp_less(at, clipper.DisplayEnd); ++at) {
+        const FolderEntry& entry = entries_[at];
+        if (row_button(at, px(24), entry.name == name_)) (entry.is_folder ? opened : name_) = entry.name;
+        chosen |= entry.name == name_ && ImGui::IsItemHovered() && ImGui::IsMouseDoubleClicked(ImGuiMouseButton_Left);
+        Box row = last_item_box().inset(px(8));
+        paint_text(row.cut_right(px(90)), entry.is_folder ? "folder" : size_words(entry.size), faint_pen(Align::Right));
+        paint_text(row, entry.name, entry.is_folder ? bold_pen() : Pen{});
+      }
+    }
+    ImGui::PopStyleVar();
+    ImGui::EndChild();
+    if (!opened.empty()) enter(folder_ + (folder_ == "/" ? "" : "/") + opened);
+    return chosen;
+  }
+
+  void confirm() {
+    const std::string path = target();
+    wants_focus_ = true;
+    if (is_folder(path)) {
+      name_ = suggestion_;
+      enter(path);
+    } else if (!saving() && !path_exists(path)) {
+      error = "there is no file " + path;
+    } else if (saving() && path_exists(path) && to_replace_ != path) {
+      to_replace_ = path;
+    } else {
+      finish_with([&] { take_(path); });
+    }
+  }
+
+  std::string title_, suggestion_, name_, folder_, to_replace_;
+  TakePath take_;
+  std::vector<FolderEntry> entries_;
+  bool wants_focus_ = true;
+};
+
+}  // namespace
+
+void ask_for_file(Stage& stage, std::string title, TakePath take) {
+  ask_for_new_file(stage, std::move(title), "", std::move(take));
+}
+
+void ask_for_new_file(Stage& stage, std::string title, const std::string& suggestion, TakePath take) {
+  stage.dialogs.push_back(std::make_unique<FileDialog>(stage, std::move(title), suggestion, std::move(take)));
+}
+
+}  // namespace fieldtap::ui

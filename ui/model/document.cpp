@@ -1,0 +1,116 @@
+#include "ui/model/document.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "capture/links/link.h"
+#include "capture/links/live_source.h"
+#include "capture/text.h"
+#include "dissectors/registry.h"
+
+namespace fieldtap::ui {
+namespace {
+
+std::size_t half_of_memory() {
+  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 2 * static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+}
+
+IdleHandler idle_handler_of(store::Intake& intake) {
+  return [&intake](std::optional<Nanos> now) { return intake.idle(now); };
+}
+
+store::Loader::Feed file_feed(const std::vector<std::string>& paths, const DecodeSettings& settings) {
+  const bool serial = std::any_of(settings.choices.begin(), settings.choices.end(), [](const ProtocolChoice& choice) {
+    return choice.pinned && (find_dialect(choice.dialect).dialect->media & on(Medium::Serial)) != 0;
+  });
+  return [paths, serial](store::Intake& intake) {
+    std::vector<std::unique_ptr<FrameSource>> sources;
+    sources.reserve(paths.size());
+    for (const std::string& path : paths) sources.push_back(open_capture_file(path, {serial, idle_handler_of(intake)}));
+    const auto source = sources.size() == 1 ? std::move(sources[0]) : merge_sources(std::move(sources));
+    intake.read(*source);
+  };
+}
+
+store::Loader::Feed link_feed(const std::vector<std::string>& links) {
+  return [links](store::Intake& intake) {
+    LiveSource source(links, {.on_idle = idle_handler_of(intake)});
+    intake.read(source);
+  };
+}
+
+/// Those of `first` that `then` does not pin anew, and `then`.
+std::vector<ProtocolChoice> overridden(std::vector<ProtocolChoice> first, const std::vector<ProtocolChoice>& then) {
+  for (const ProtocolChoice& later : then) {
+    std::erase_if(first,
+                  [&](const auto& choice) { return later.pinned && choice.pinned && choice.dialect == later.dialect; });
+  }
+  first.insert(first.end(), then.begin(), then.end());
+  return first;
+}
+
+}  // namespace
+
+Profile Setup::load() const {
+  Profile loaded = profile.empty() ? Profile{} : load_profile(profile);
+  std::vector<ProtocolChoice> given(protocols.size());
+  std::transform(protocols.begin(), protocols.end(), given.begin(), parse_protocol_choice);
+  loaded.settings.choices = overridden(loaded.settings.choices, given);
+  for (const std::string& map : maps) loaded.settings.maps.push_back(load_map(map));
+  return loaded;
+}
+
+Document::Document(std::vector<std::string> inputs, const Profile& profile, std::function<void()> wake) {
+  const auto links = static_cast<std::size_t>(std::count_if(inputs.begin(), inputs.end(), is_link));
+  if (links > 0 && links < inputs.size())
+    throw Error("files and links cannot be opened together; give one or the other");
+  std::vector<std::string> names = inputs;
+  if (links == 0) std::transform(names.begin(), names.end(), names.begin(), file_name_of);
+  title_ = join(names, " + ");
+  from_links_ = links > 0;
+  if (links == 0 && std::find(inputs.begin(), inputs.end(), "-") == inputs.end()) files_ = inputs;
+  start(profile, from_links_ ? link_feed(inputs) : file_feed(inputs, profile.settings), std::move(wake));
+}
+
+Document::Document(std::shared_ptr<StandIn> stand_in, Profile profile, std::function<void()> wake)
+    : from_links_(true), stand_in_choices_(stand_in->decoding().choices), stand_in_(std::move(stand_in)) {
+  const StandInOrder& order = stand_in_->order();
+  title_ = (order.is_replay() ? "Replay of " + file_name_of(order.trace) : "Fake " + order.device) + " as " +
+           (order.role == Role::Plc ? "PLC" : "HMI") + " on " + order.link;
+  profile.settings = stand_in_->decoding();
+  start(
+      profile, [talker = stand_in_](store::Intake& intake) { talker->run(intake); }, std::move(wake));
+}
+
+Document Document::decode_again(const Profile& profile, std::function<void()> wake) const {
+  if (!files_.empty()) return {files_, profile, std::move(wake)};
+  Document again;
+  again.title_ = title_;
+  again.stand_in_choices_ = stand_in_choices_;
+  Profile merged = profile;
+  merged.settings.choices = overridden(stand_in_choices_, profile.settings.choices);
+  again.start(
+      merged, [trace = state_.trace](store::Intake& intake) { intake.read(*read_frames(trace)); }, std::move(wake));
+  return again;
+}
+
+void Document::start(const Profile& profile, store::Loader::Feed feed, std::function<void()> wake) {
+  store::LoadOptions options{profile, from_links_ ? kLiveMemory : half_of_memory(), from_links_, std::move(wake)};
+  loader_ = std::make_unique<store::Loader>(std::move(options), std::move(feed));
+}
+
+bool Document::update() {
+  if (!running()) return false;
+  state_ = loader_->state();
+  return state_.done;
+}
+
+void Document::stop() {
+  if (stand_in_) stand_in_->stop();
+  if (loader_) loader_->cancel();
+}
+
+std::string file_name_of(const std::string& path) { return path.substr(path.rfind('/') + 1); }
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "ui/model/stand_in.h"
+
+namespace fieldtap::ui {
+
+/// --proto, --map and --profile, as they were typed.
+struct Setup {
+  std::vector<std::string> protocols, maps;
+  std::string profile;
+
+  /// Throws Error.
+  Profile load() const;
+  bool operator==(const Setup&) const = default;
+};
+
+/// One opening of files, a capture, or a stand-in's talk: the loader, and what it has delivered.
+class Document {
+ public:
+  static constexpr std::size_t kLiveMemory = std::size_t{512} << 20;
+
+  /// Holds nothing.
+  Document() = default;
+  /// Files, or links that are only listened to. Throws Error for a mix of the two.
+  Document(std::vector<std::string> inputs, const Profile& profile, std::function<void()> wake);
+  Document(std::shared_ptr<StandIn> stand_in, Profile profile, std::function<void()> wake);
+  /// The same traffic with other settings. Files are read again; what came from links is taken from memory.
+  Document decode_again(const Profile& profile, std::function<void()> wake) const;
+
+  /// Takes up the loader's news. True the one time that it finds the loader done.
+  bool update();
+  void stop();
+
+  bool is_open() const { return loader_ != nullptr; }
+  bool running() const { return is_open() && !state_.done; }
+  bool live() const { return running() && from_links_; }
+  bool transmitting() const { return live() && stand_in_; }
+  /// The inputs, if they can be read again.
+  const std::vector<std::string>& files() const { return files_; }
+  const std::string& title() const { return title_; }
+  const store::LoadState& state() const { return state_; }
+  StandIn* stand_in() const { return stand_in_.get(); }
+
+ private:
+  void start(const Profile& profile, store::Loader::Feed feed, std::function<void()> wake);
+
+  std::string title_;
+  std::vector<std::string> files_;
+  bool from_links_ = false;
+  std::vector<ProtocolChoice> stand_in_choices_;
+  std::shared_ptr<StandIn> stand_in_;
+  std::unique_ptr<store::Loader> loader_;
+  store::LoadState state_;
+};
+
+std::string file_name_of(const std::string& path);
+
+}  // namespace fieldtap::ui

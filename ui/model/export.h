@@ -1,0 +1,54 @@
+#pragma once
+
+#include "analysis/filter/filter.h"
+#include "analysis/store/trace.h"
+#include "ui/model/time_axis.h"
+
+namespace fieldtap::ui {
+
+enum class ExportFormat : std::uint8_t { Capture, Csv, Jsonl, Scenario };
+
+/// The records that meet every condition. A capture holds their frames, or without a filter or records all frames.
+struct ExportScope {
+  Filter filter;
+  std::optional<TimeRange> time;
+  std::vector<std::uint64_t> records;  ///< ascending; empty for any
+
+  bool is_everything() const { return filter.empty() && !time && records.empty(); }
+};
+
+struct ExportOrder {
+  std::string path;  ///< a capture's format goes by the extension
+  ExportFormat format = ExportFormat::Capture;
+  ExportScope scope;
+  // For a scenario.
+  std::string source;
+  NameMaps maps;
+};
+
+/// Writes a file in the background. One that fails or is cancelled leaves what was at its path untouched.
+class Export {
+ public:
+  struct Outcome {
+    bool failed = false;
+    std::string text;
+  };
+
+  Export(std::shared_ptr<const store::Trace> trace, ExportOrder order, std::function<void()> wake);
+  /// Cancels.
+  ~Export();
+
+  const ExportOrder& order() const;
+  double progress() const;
+  std::optional<Outcome> outcome() const;
+
+ private:
+  class Job;
+  std::unique_ptr<Job> job_;
+};
+
+enum class CopyFormat : std::uint8_t { Text, Json, ScenarioLine, Hex };
+
+std::string copy_text(const Record& record, CopyFormat format, Nanos origin);
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,134 @@
+#include "ui/model/folding.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace fieldtap::ui {
+namespace {
+
+using store::RecordPage;
+using store::Run;
+
+class CellGrid {
+ public:
+  CellGrid(const TimeAxis& axis, float pixels)
+      : length(std::max<Nanos>(1, std::llround(axis.nanos_per_pixel() * pixels))),
+        start((axis.range().begin / length - 1) * length),
+        count_(static_cast<std::size_t>((axis.range().end - start) / length) + 1),
+        end_(start + static_cast<Nanos>(count_) * length) {}
+
+  void add(const RecordPage& page, const Run& run) {
+    if (run.last < start || run.first >= end_) return;
+    cells.resize(count_);
+    if (run.count > 2 && run.first >= start && cell_at(run.first) == cell_at(run.last)) {
+      const auto indices = page.indices_of(run);
+      return merge({run.count, page.first_no + indices.front(), page.first_no + indices.back(), run.first, run.last});
+    }
+    const auto indices = page.indices_of(run);
+    const auto first_from = [&](auto from, Nanos time) {
+      return std::partition_point(from, indices.end(), [&](std::uint16_t index) { return page.times[index] < time; });
+    };
+    for (auto at = first_from(indices.begin(), start); at != indices.end() && page.times[*at] < end_;) {
+      const auto next = first_from(at, start + static_cast<Nanos>(cell_at(page.times[*at]) + 1) * length);
+      merge({static_cast<std::uint64_t>(next - at), page.first_no + *at, page.first_no + next[-1], page.times[*at],
+             page.times[next[-1]]});
+      at = next;
+    }
+  }
+
+  Nanos length, start;
+  std::vector<Cell> cells;  ///< empty until something falls in
+
+ private:
+  std::size_t cell_at(Nanos time) const { return static_cast<std::size_t>((time - start) / length); }
+
+  void merge(const Cell& more) {
+    Cell& cell = cells[cell_at(more.first)];
+    if (cell.count == 0 || more.first < cell.first)
+      std::tie(cell.first, cell.first_no) = std::tie(more.first, more.first_no);
+    if (cell.count == 0 || more.last >= cell.last)
+      std::tie(cell.last, cell.last_no) = std::tie(more.last, more.last_no);
+    cell.count += more.count;
+  }
+
+  std::size_t count_;
+  Nanos end_;
+};
+
+/// Records that begin left of the view and reach into it: the longest of the run, and the last to begin.
+void add_reaching_in(const RecordPage& page, const Run& run, Nanos start, std::vector<store::Outline>& spans) {
+  if (run.first >= start || run.end < start) return;
+  const auto indices = page.indices_of(run);
+  const std::uint16_t last =
+      std::partition_point(indices.begin(), indices.end(), [&](auto index) { return page.times[index] < start; })[-1];
+  const auto add = [&](std::uint16_t index) {
+    const store::Outline outline = page.outline(index);
+    if (outline.time < start && outline.end_time >= start) spans.push_back(outline);
+  };
+  add(last);
+  if (run.longest != last) add(run.longest);
+}
+
+/// Turns a row of occupied cells into spans if each holds one record, and else into a block.
+void fold_cells(const store::Trace& trace, std::size_t first, std::size_t end, FoldedLane& lane) {
+  Block block{{lane.cells[first].first, lane.cells[end - 1].last}, 0, first, end - first};
+  for (std::size_t at = first; at < end; ++at) block.count += lane.cells[at].count;
+  if (block.count == block.cells) {
+    for (std::size_t at = first; at < end; ++at) lane.spans.push_back(trace.outline(lane.cells[at].first_no));
+    return;
+  }
+  // A long transfer does not vanish because it began in a crowd.
+  const store::Outline last = trace.outline(lane.cells[end - 1].last_no);
+  if (last.end_time - last.time > 2 * lane.cell_length) {
+    lane.spans.push_back(last);
+    --block.count;
+  }
+  lane.blocks.push_back(block);
+}
+
+std::vector<Mark> marks_of(const std::array<CellGrid, 3>& by_severity) {
+  std::size_t columns = 0;
+  for (const CellGrid& grid : by_severity) columns = std::max(columns, grid.cells.size());
+  std::vector<Mark> marks;
+  for (std::size_t at = 0; at < columns; ++at) {
+    Mark mark;
+    for (const Severity severity : {Severity::Note, Severity::Warning, Severity::Error}) {
+      const std::vector<Cell>& cells = by_severity[static_cast<std::size_t>(severity)].cells;
+      if (cells.empty() || cells[at].count == 0) continue;
+      mark = {cells[at].first, severity, cells[at].first_no, mark.count + cells[at].count};
+    }
+    if (mark.count > 0) marks.push_back(mark);
+  }
+  return marks;
+}
+
+}  // namespace
+
+FoldedLane fold_lane(const store::Trace& trace, store::Lane lane, const TimeAxis& axis, const FoldWidths& widths) {
+  CellGrid records(axis, widths.cell);
+  const CellGrid no_findings(axis, widths.mark);
+  std::array<CellGrid, 3> findings{no_findings, no_findings, no_findings};
+  FoldedLane folded{records.start, records.length};
+  for (const auto& page : trace.record_pages) {
+    if (page->latest < no_findings.start || page->earliest > axis.range().end) continue;
+    for (const Run& run : page->runs_of(lane)) {
+      (run.worst ? findings[static_cast<std::size_t>(*run.worst)] : records).add(*page, run);
+      if (!run.worst) add_reaching_in(*page, run, records.start, folded.spans);
+    }
+  }
+  folded.cells = std::move(records.cells);
+  for (std::size_t first = 0, at = 0; at <= folded.cells.size(); ++at) {
+    if (at < folded.cells.size() && folded.cells[at].count > 0) {
+      folded.fullest_cell = std::max(folded.fullest_cell, folded.cells[at].count);
+      continue;
+    }
+    if (at > first) fold_cells(trace, first, at, folded);
+    first = at + 1;
+  }
+  std::sort(folded.spans.begin(), folded.spans.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
+  folded.marks = marks_of(findings);
+  return folded;
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,126 @@
+#include "ui/model/plot.h"
+
+#include <algorithm>
+
+namespace fieldtap::ui {
+namespace {
+
+constexpr std::size_t kSamplesPerStretch = 64;
+
+/// A page's samples by time, with two levels of sums, so that drawing need not visit each.
+struct PageSamples {
+  std::vector<Sample> samples;
+  std::vector<Stretch> stretches;
+  Stretch whole;
+};
+
+Stretch stretch_of(const Sample& sample) { return {sample, sample, sample.value, sample.value}; }
+
+std::shared_ptr<PageSamples> gather_samples(const SeriesKey& key, const store::Trace& trace,
+                                            const store::RecordPage& page, store::RecordReader& reader) {
+  auto found = std::make_shared<PageSamples>();
+  auto& samples = found->samples;
+  for (std::size_t index = 0; index < page.size(); ++index) {
+    const Record& record = reader.read(trace, page, index);
+    if (const auto value = sample_of(record, key)) samples.push_back({record.time, *value});
+  }
+  std::stable_sort(samples.begin(), samples.end(), [](const Sample& a, const Sample& b) { return a.time < b.time; });
+  samples.shrink_to_fit();
+  for (std::size_t at = 0; at < samples.size(); ++at) {
+    const Stretch one = stretch_of(samples[at]);
+    if (at == 0) found->whole = one;
+    if (at % kSamplesPerStretch == 0) found->stretches.push_back(one);
+    found->stretches.back().take(one);
+    found->whole.take(one);
+  }
+  return found;
+}
+
+class Columns {
+ public:
+  explicit Columns(const TimeAxis& axis)
+      : view_(axis.range()), scale_(1 / axis.nanos_per_pixel()), columns_(column_at(view_.end) + 1) {}
+
+  void add(const PageSamples& page) {
+    if (page.samples.empty() || add_if_narrow(page.whole)) return;
+    for (std::size_t at = 0; at < page.stretches.size(); ++at) {
+      if (add_if_narrow(page.stretches[at])) continue;
+      const std::size_t end = std::min(page.samples.size(), (at + 1) * kSamplesPerStretch);
+      for (std::size_t i = at * kSamplesPerStretch; i < end; ++i) add_if_narrow(stretch_of(page.samples[i]));
+    }
+  }
+
+  std::vector<Stretch> occupied() const {
+    std::vector<Stretch> all;
+    for (const auto& column : columns_) {
+      if (column) all.push_back(*column);
+    }
+    return all;
+  }
+
+ private:
+  std::size_t column_at(Nanos time) const {
+    return static_cast<std::size_t>(static_cast<double>(time - view_.begin) * scale_);
+  }
+
+  /// False if its samples must be looked at one by one.
+  bool add_if_narrow(const Stretch& stretch) {
+    if (stretch.last.time < view_.begin || stretch.first.time > view_.end) return true;
+    if (stretch.first.time < view_.begin || stretch.last.time > view_.end) return false;
+    if (static_cast<double>(stretch.last.time - stretch.first.time) * scale_ > 1) return false;
+    std::optional<Stretch>& column = columns_[column_at(stretch.first.time)];
+    if (!column) column = stretch;
+    column->take(stretch);
+    return true;
+  }
+
+  TimeRange view_;
+  double scale_;
+  std::vector<std::optional<Stretch>> columns_;
+};
+
+}  // namespace
+
+void Stretch::take(const Stretch& more) {
+  if (more.first.time < first.time) first = more.first;
+  if (more.last.time >= last.time) last = more.last;
+  low = std::min(low, more.low);
+  high = std::max(high, more.high);
+}
+
+Plot::Plot(Series series, std::function<void()> wake)
+    : series_(std::move(series)), scan_(std::bind_front(gather_samples, series_.key), std::move(wake)) {}
+
+void Plot::update(const std::shared_ptr<const store::Trace>& trace) {
+  scan_.follow(trace);
+  found_ = scan_.results();
+  complete_ = covers(*found_, *trace);
+}
+
+Envelope Plot::envelope(const TimeAxis& axis) const {
+  Columns columns(axis);
+  for (const auto& item : found_->items) columns.add(item.as<PageSamples>());
+  Envelope envelope{sample_at(axis.range().begin - 1), columns.occupied()};
+  if (envelope.empty()) return envelope;
+  Stretch all = envelope.before ? stretch_of(*envelope.before) : envelope.columns.front();
+  for (const Stretch& column : envelope.columns) all.take(column);
+  envelope.low = all.low;
+  envelope.high = all.high;
+  return envelope;
+}
+
+std::optional<Sample> Plot::sample_at(Nanos time) const {
+  std::optional<Sample> best;
+  for (const auto& item : found_->items) {
+    const auto& page = item.as<PageSamples>();
+    if (page.samples.empty() || page.whole.first.time > time) continue;
+    const Sample& latest = page.whole.last.time <= time
+                               ? page.whole.last
+                               : std::partition_point(page.samples.begin(), page.samples.end(),
+                                                      [time](const Sample& s) { return s.time <= time; })[-1];
+    if (!best || latest.time >= best->time) best = latest;
+  }
+  return best;
+}
+
+}  // namespace fieldtap::ui

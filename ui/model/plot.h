@@ -1,0 +1,50 @@
+#pragma once
+
+#include "ui/model/series.h"
+#include "ui/model/time_axis.h"
+
+namespace fieldtap::ui {
+
+struct Sample {
+  Nanos time = 0;
+  double value = 0;
+};
+
+/// Some samples that follow each other, summed up.
+struct Stretch {
+  Sample first, last;
+  double low = 0, high = 0;
+
+  void take(const Stretch& more);
+};
+
+/// A series as one zoom shows it: no spike is lost, however many samples share a pixel.
+struct Envelope {
+  std::optional<Sample> before;  ///< the last sample left of the view
+  std::vector<Stretch> columns;  ///< one for each pixel that has samples, from the left
+  double low = 0, high = 0;
+
+  bool empty() const { return !before && columns.empty(); }
+};
+
+/// The samples of one series, gathered in the background.
+class Plot {
+ public:
+  Plot(Series series, std::function<void()> wake);
+
+  const Series& series() const { return series_; }
+  void update(const std::shared_ptr<const store::Trace>& trace);
+  bool complete() const { return complete_; }
+
+  Envelope envelope(const TimeAxis& axis) const;
+  /// The latest sample at or before this time.
+  std::optional<Sample> sample_at(Nanos time) const;
+
+ private:
+  Series series_;
+  store::PageScan scan_;
+  std::shared_ptr<const store::ScanResults> found_ = std::make_shared<store::ScanResults>();
+  bool complete_ = false;
+};
+
+}  // namespace fieldtap::ui

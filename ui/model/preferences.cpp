@@ -1,0 +1,100 @@
+#include "ui/model/preferences.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "capture/text.h"
+#include "capture/text_file.h"
+#include "ui/model/new_file.h"
+
+namespace fieldtap::ui {
+namespace {
+
+struct NumberSetting {
+  std::string_view key;
+  double Preferences::*member;
+  double least, most;
+};
+
+constexpr NumberSetting kNumberSettings[] = {
+    {"text_scale", &Preferences::text_scale, 0.7, 3},
+    {"width", &Preferences::width, 800, 8192},
+    {"height", &Preferences::height, 500, 8192},
+    {"left_share", &Preferences::left_share, 0.1, 0.9},
+    {"timeline_share", &Preferences::timeline_share, 0, 0.9},
+    {"device_share", &Preferences::device_share, 0.1, 0.9},
+};
+constexpr std::string_view kTimeStyleNames[] = {"relative", "absolute", "delta"};
+
+void take_setting(Preferences& preferences, std::string_view key, std::string_view value) {
+  if (key == "theme") preferences.light = equal_ignoring_case(value, "light");
+  if (key == "recent" && !value.empty() && preferences.recent.size() < Preferences::kMaxRecent) {
+    preferences.recent.emplace_back(value);
+  }
+  for (std::size_t style = 0; key == "time" && style < std::size(kTimeStyleNames); ++style) {
+    if (equal_ignoring_case(value, kTimeStyleNames[style])) preferences.time = static_cast<TimeStyle>(style);
+  }
+  for (const NumberSetting& setting : kNumberSettings) {
+    const auto number = setting.key == key ? parse_real(value) : std::nullopt;
+    if (number) preferences.*setting.member = std::clamp(*number, setting.least, setting.most);
+  }
+}
+
+/// Empty for a user without a home.
+std::filesystem::path preferences_path() {
+  const char* config = std::getenv("XDG_CONFIG_HOME");
+  const char* home = std::getenv("HOME");
+  if (config != nullptr && *config != '\0') return std::filesystem::path(config) / "fieldtap/window.conf";
+  return home != nullptr ? std::filesystem::path(home) / ".config/fieldtap/window.conf" : "";
+}
+
+}  // namespace
+
+void Preferences::remember(const std::string& path) {
+  std::error_code failure;
+  const std::string absolute = std::filesystem::absolute(path, failure).lexically_normal();
+  if (failure || absolute.find_first_of("\r\n") != std::string::npos) return;
+  std::erase(recent, absolute);
+  recent.insert(recent.begin(), absolute);
+  if (recent.size() > kMaxRecent) recent.pop_back();
+}
+
+Preferences parse_preferences(std::string_view text) {
+  Preferences preferences;
+  for (const std::string_view line : split(text, '\n')) {
+    const std::size_t equals = line.find('=');
+    if (equals == std::string_view::npos) continue;
+    take_setting(preferences, to_lower(trim(line.substr(0, equals))), trim(line.substr(equals + 1)));
+  }
+  return preferences;
+}
+
+std::string write_preferences(const Preferences& preferences) {
+  std::string text = fmt::format("theme = {}\ntime = {}\n", preferences.light ? "light" : "dark",
+                                 kTimeStyleNames[static_cast<std::size_t>(preferences.time)]);
+  for (const NumberSetting& setting : kNumberSettings) {
+    text += fmt::format("{} = {}\n", setting.key, preferences.*setting.member);
+  }
+  for (const std::string& path : preferences.recent) text += "recent = " + path + "\n";
+  return text;
+}
+
+Preferences load_preferences() {
+  try {
+    return parse_preferences(read_text_file(preferences_path()));
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+void save_preferences(const Preferences& preferences) {
+  const std::filesystem::path path = preferences_path();
+  if (path.empty()) return;
+  std::error_code reported_by_the_write;
+  std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
+  replace_file(path, write_preferences(preferences));
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,152 @@
+#include "ui/model/stand_in.h"
+
+#include <mutex>
+#include <utility>
+
+#include "capture/links/link.h"
+#include "capture/text.h"
+#include "replay/script/plan.h"
+#include "replay/script/trace_file.h"
+#include "replay/session/session.h"
+
+namespace fieldtap::ui {
+namespace {
+
+Scenario plan_for(const StandInOrder& order, const Profile& profile) {
+  ReplayPlan plan{.role = order.role, .medium = medium_of_link(order.link), .read_only = order.read_only};
+  if (!trim(order.conversation).empty()) plan.conversations.emplace_back(trim(order.conversation));
+  try {
+    return plan_replay(load_trace(order.trace, profile.settings), plan);
+  } catch (const ConversationNeeded& needed) {
+    throw Error("give the number of a conversation: " + join(needed.choices, "; "));
+  }
+}
+
+}  // namespace
+
+class StandIn::Runner final : SessionObserver, FrameSink {
+ public:
+  Runner(StandInOrder its_order, const Profile& profile, std::function<void()> wake)
+      : order(std::move(its_order)), wake_(std::move(wake)) {
+    SessionSetup setup{.link = order.link, .frames = this};
+    session_ =
+        order.is_replay()
+            ? make_replay_session(std::move(setup), plan_for(order, profile), {.role = order.role}, *this)
+            : make_fake_session(std::move(setup), {parse_device_choice(order.device), order.role, profile}, *this);
+    decoding = session_->decode_settings();
+  }
+
+  void run(store::Intake& intake) {
+    intake_ = &intake;
+    try {
+      session_->run();
+    } catch (...) {
+      close();
+      throw;
+    }
+    if (const ReplayTally tally = session_->tally(); tally.finished) next_.passed = tally.deviations == 0;
+    close();
+  }
+
+  /// Does nothing once the session has ended.
+  void with_session(const std::function<void(Session&)>& step) {
+    const std::lock_guard lock(mutex_);
+    if (session_) step(*session_);
+  }
+
+  std::shared_ptr<const StandInState> state() const {
+    const std::lock_guard lock(mutex_);
+    return state_;
+  }
+
+  const StandInOrder order;
+  DecodeSettings decoding;
+
+ private:
+  void on_frame(const Frame& frame) override { intake_->on_frame(frame); }
+
+  void on_ready(std::string_view where) override {
+    next_.where = where;
+    note("Open on " + next_.where);
+  }
+  void on_report(std::string_view text) override { note(text, Severity::Note); }
+  void on_answer(std::string_view text) override { note(text); }
+  bool on_views(const std::vector<DeviceView>& views) override {
+    if (order.is_replay()) return false;
+    next_.views = views;
+    has_news_ = true;
+    return true;
+  }
+  void on_progress(const ReplayTally& tally) override {
+    if (tally.total > 0) next_.progress = static_cast<double>(tally.position) / static_cast<double>(tally.total);
+    has_news_ = true;
+  }
+  void on_deviation(const Deviation& deviation) override {
+    ++next_.differences;
+    note(deviation.headline() + "\n" + deviation.details(), Severity::Error);
+  }
+  void on_idle(Nanos now) override {
+    constexpr Nanos kPublishPeriod = 40 * kMillisecond;
+    if (!intake_->idle(now)) session_->stop();
+    if (!has_news_ || now < publish_at_) return;
+    publish_at_ = now + kPublishPeriod;
+    publish();
+  }
+
+  /// The severity goes with the first line.
+  void note(std::string_view text, std::optional<Severity> severity = std::nullopt) {
+    auto& notes = next_.notes;
+    for (const std::string_view line : split(text, '\n')) {
+      if (!trim(line).empty()) notes.push_back({std::string(line), std::exchange(severity, std::nullopt)});
+    }
+    if (notes.size() > StandInState::kMaxNotes) notes.erase(notes.begin(), notes.end() - StandInState::kMaxNotes);
+    has_news_ = true;
+  }
+
+  void publish() {
+    auto news = std::make_shared<const StandInState>(next_);
+    has_news_ = false;
+    {
+      const std::lock_guard lock(mutex_);
+      state_.swap(news);
+    }
+    wake_();
+  }
+
+  /// Frees the link for others, while the window still shows what was said.
+  void close() {
+    {
+      const std::lock_guard lock(mutex_);
+      session_.reset();
+    }
+    publish();
+  }
+
+  std::function<void()> wake_;
+  store::Intake* intake_ = nullptr;
+  StandInState next_;
+  bool has_news_ = false;
+  Nanos publish_at_ = 0;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const StandInState> state_ = std::make_shared<StandInState>();
+  std::unique_ptr<Session> session_;
+};
+
+StandIn::StandIn(StandInOrder order, const Profile& profile, std::function<void()> wake)
+    : runner_(std::make_unique<Runner>(std::move(order), profile, std::move(wake))) {}
+StandIn::~StandIn() = default;
+
+const StandInOrder& StandIn::order() const { return runner_->order; }
+const DecodeSettings& StandIn::decoding() const { return runner_->decoding; }
+void StandIn::run(store::Intake& intake) { runner_->run(intake); }
+std::shared_ptr<const StandInState> StandIn::state() const { return runner_->state(); }
+
+void StandIn::stop() {
+  runner_->with_session([](Session& session) { session.stop(); });
+}
+
+void StandIn::command(std::string line) {
+  runner_->with_session([&line](Session& session) { session.submit(std::move(line)); });
+}
+
+}  // namespace fieldtap::ui

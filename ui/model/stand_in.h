@@ -1,0 +1,57 @@
+// The only part of the window that transmits: a fake, or the replay of one side.
+#pragma once
+
+#include "analysis/store/loader.h"
+
+namespace fieldtap::ui {
+
+struct StandInOrder {
+  std::string device;  ///< of a fake, as for `sim`
+  std::string trace;   ///< of a replay: a capture or a scenario
+  Role role = Role::Hmi;
+  std::string link;
+  std::string conversation;  ///< of a replay, where the trace has several
+  bool read_only = false;    ///< of a replay
+
+  bool is_replay() const { return !trace.empty(); }
+};
+
+struct StandInNote {
+  std::string text;
+  std::optional<Severity> severity;
+};
+
+struct StandInState {
+  static constexpr std::size_t kMaxNotes = 500;
+
+  std::string where;  ///< empty until the link is open
+  std::vector<DeviceView> views;
+  std::vector<StandInNote> notes;  ///< the latest: what it reported, commands that failed, a replay's differences
+  std::optional<double> progress;
+  std::uint64_t differences = 0;
+  std::optional<bool> passed;  ///< once a replay has ended by itself
+};
+
+class StandIn {
+ public:
+  /// Opens no link. Throws Error for an order that cannot work.
+  StandIn(StandInOrder order, const Profile& profile, std::function<void()> wake);
+  ~StandIn();
+
+  const StandInOrder& order() const;
+  const DecodeSettings& decoding() const;
+  /// A loader's feed: opens the link, and talks until the load is cancelled or the replay ends.
+  void run(store::Intake& intake);
+
+  // The rest is for any thread.
+  void stop();
+  /// A line as `sim` takes them: "press F1", "set speed 5", "update var=5 value=150".
+  void command(std::string line);
+  std::shared_ptr<const StandInState> state() const;
+
+ private:
+  class Runner;
+  std::unique_ptr<Runner> runner_;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,209 @@
+#include "ui/model/workspace.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "capture/text.h"
+
+namespace fieldtap::ui {
+
+void Workspace::update() {
+  const auto before = shared_trace();
+  if (document_.update()) report_end_of_load();
+  if (decode_again_ && !document_.running()) {
+    const std::uint64_t selected = navigator.selected(), saved = saved_frames_;
+    take(document_.decode_again(profile_, wake_));
+    wanted_selection_ = selected;
+    saved_frames_ = saved;
+  }
+  const auto& now = shared_trace();
+  if (now != before) devices_ = devices_of(*now);
+  navigator.update(now, document_.live());
+  rows_.update(now);
+  if (hits_) hits_->update(now);
+  if (catalog_) catalog_->update(now);
+  for (const auto& plot : plots_) plot->update(now);
+
+  if (now->holds(wanted_selection_)) navigator.select(std::exchange(wanted_selection_, 0));
+  if (wanted_hit_) select_hit(*wanted_hit_);
+  follow_selection();
+  finish_export();
+}
+
+bool Workspace::busy() const {
+  const bool plotting = std::any_of(plots_.begin(), plots_.end(), [](const auto& plot) { return !plot->complete(); });
+  return (document_.running() && !document_.live()) || decode_again_ || !rows_.complete() ||
+         (hits_ && !hits_->complete()) || (catalog_ && !catalog_->complete()) || plotting || export_;
+}
+
+void Workspace::open(const std::vector<std::string>& inputs) {
+  if (setup_before_sample_) set_setup(Setup(*setup_before_sample_));
+  setup_before_sample_.reset();
+  take(Document(inputs, profile_, wake_));
+}
+
+void Workspace::open_sample(const SampleCapture& sample) {
+  const Setup own = setup_before_sample_.value_or(setup_);
+  set_setup({.maps = sample.maps});
+  setup_before_sample_ = own;
+  take(Document({sample.path}, profile_, wake_));
+}
+
+std::shared_ptr<StandIn> Workspace::prepare(const StandInOrder& order) const {
+  return std::make_shared<StandIn>(order, profile_, wake_);
+}
+
+void Workspace::transmit(std::shared_ptr<StandIn> stand_in) {
+  if (document_.live()) throw Error("a link is in use; stop " + document_.title() + " first");
+  take(Document(std::move(stand_in), profile_, wake_));
+}
+
+void Workspace::set_setup(const Setup& setup) {
+  profile_ = setup.load();
+  if (setup != setup_) setup_before_sample_.reset();
+  setup_ = setup;
+  decode_again_ = document_.is_open();
+  // Cancelling a decoding from memory would lose the frames that it has not reached.
+  if (document_.live() || !document_.files().empty()) document_.stop();
+  wake_();
+}
+
+bool Workspace::unsaved() const { return document_.files().empty() && trace().frames > saved_frames_; }
+
+void Workspace::take(Document document) {
+  plots_.clear();
+  catalog_.reset();
+  devices_.clear();
+  device_id_.reset();
+  film_ = {};
+  navigator = {};
+  bulletin.reset();
+  document_ = std::move(document);
+  decode_again_ = false;
+  wanted_selection_ = followed_selection_ = saved_frames_ = exported_frames_ = 0;
+  ++generation_;
+  restart_matches();
+}
+
+void Workspace::report_end_of_load() {
+  const store::LoadState& state = document_.state();
+  if (state.error.empty() || decode_again_) return;
+  const std::string error = state.error;
+  if (trace().frames == 0 && trace().empty()) close();
+  bulletin = {error, true};
+}
+
+void Workspace::set_filter(const std::string& text) {
+  filter_text_ = text;
+  try {
+    filter_ = Filter(text);
+    filter_error_.reset();
+    restart_matches();
+  } catch (const FilterError& error) {
+    filter_error_ = error;
+  }
+}
+
+void Workspace::restart_matches() {
+  rows_ =
+      filter_.empty() ? Matches() : Matches([filter = filter_](const Record& r) { return filter.matches(r); }, wake_);
+  rows_.update(shared_trace());
+  restart_search();
+}
+
+void Workspace::step(std::int64_t rows) {
+  if (rows_.size() == 0) return;
+  const bool placed = navigator.cursor_placed();
+  const std::uint64_t from = !placed ? (rows > 0 ? 0 : trace().last_no() + 1) : navigator.position();
+  // From between two rows, the first step is to the nearer one.
+  const bool on_row = placed && from == navigator.selected() && rows_.contains(from);
+  const auto base = static_cast<std::int64_t>(rows_.row_from(on_row ? from : from + 1)) - (!on_row && rows > 0);
+  const auto last = static_cast<std::int64_t>(rows_.size()) - 1;
+  navigator.select(rows_.no_at(static_cast<std::uint64_t>(std::clamp<std::int64_t>(base + rows, 0, last))));
+}
+
+void Workspace::set_search(const std::string& text) {
+  search_text_ = text;
+  restart_search();
+}
+
+void Workspace::restart_search() {
+  hits_.reset();
+  wanted_hit_.reset();
+  if (trim(search_text_).empty()) return;
+  auto test = [filter = filter_, has_text = text_search(search_text_)](const Record& record) {
+    return filter.matches(record) && has_text(record);
+  };
+  hits_.emplace(std::move(test), wake_);
+  hits_->update(shared_trace());
+}
+
+void Workspace::select_hit(bool forward) {
+  wanted_hit_.reset();
+  if (!hits_) return;
+  const std::uint64_t from = navigator.selected(), next = hits_->next(from, forward);
+  if (hits_->complete() || (forward && next > from)) {
+    navigator.select(next);
+  } else {
+    wanted_hit_ = forward;
+  }
+}
+
+const SeriesCatalog& Workspace::catalog() {
+  if (!catalog_) {
+    catalog_ = std::make_unique<SeriesCatalog>(wake_);
+    catalog_->update(shared_trace());
+  }
+  return *catalog_;
+}
+
+bool Workspace::is_plotted(const SeriesKey& key) const {
+  return std::any_of(plots_.begin(), plots_.end(), [&](const auto& plot) { return plot->series().key == key; });
+}
+
+void Workspace::toggle_plot(const Series& series) {
+  const SeriesKey key = series.key;
+  if (std::erase_if(plots_, [&](const auto& plot) { return plot->series().key == key; }) > 0) return;
+  if (plots_.size() == kMaxPlots) {
+    bulletin = {"there is room for " + std::to_string(kMaxPlots) + " plots; remove one first", true};
+    return;
+  }
+  plots_.emplace_back(std::make_unique<Plot>(series, wake_))->update(shared_trace());
+}
+
+void Workspace::follow_selection() {
+  const std::uint64_t no = navigator.selected();
+  if (std::exchange(followed_selection_, no) == no || no == 0) return;
+  const std::uint32_t id = read(no).conversation->device_id;
+  if (std::any_of(devices_.begin(), devices_.end(), [id](auto* of) { return of->device_id == id; })) device_id_ = id;
+}
+
+const Conversation* Workspace::device() const {
+  for (const Conversation* of : devices_) {
+    if (of->device_id == device_id_) return of;
+  }
+  return devices_.empty() ? nullptr : devices_.front();
+}
+
+const DeviceStill* Workspace::still() {
+  const Conversation* of = device();
+  return of == nullptr ? nullptr : film_.still(trace(), of->device_id, navigator.position(), navigator.cursor());
+}
+
+void Workspace::start_export(ExportOrder order) {
+  if (export_) throw Error("an export is still running; wait for it, or cancel it");
+  exported_frames_ = order.format == ExportFormat::Capture && order.scope.is_everything() ? trace().frames : 0;
+  order.source = document_.title();
+  order.maps = profile_.settings.maps;
+  export_ = std::make_unique<Export>(shared_trace(), std::move(order), wake_);
+}
+
+void Workspace::finish_export() {
+  const std::optional<Export::Outcome> outcome = export_ ? export_->outcome() : std::nullopt;
+  if (!outcome) return;
+  if (!outcome->failed) saved_frames_ = std::max(saved_frames_, exported_frames_);
+  bulletin = {outcome->text, outcome->failed};
+  export_.reset();
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,124 @@
+#pragma once
+
+#include "ui/model/device_film.h"
+#include "ui/model/document.h"
+#include "ui/model/export.h"
+#include "ui/model/folders.h"
+#include "ui/model/matches.h"
+#include "ui/model/navigator.h"
+#include "ui/model/plot.h"
+
+namespace fieldtap::ui {
+
+/// What the window says about its own work.
+struct Bulletin {
+  std::string text;
+  bool is_error = false;
+};
+
+/// All that the window shows and can do, without any drawing. Used from the drawing thread alone.
+class Workspace {
+ public:
+  static constexpr std::size_t kMaxPlots = 16;
+
+  /// `wake` is called from other threads, when `update` has news to take.
+  explicit Workspace(Wake wake) : wake_(std::move(wake)) {}
+
+  void update();
+  /// Whether a file, the filter, the search, a plot or an export is still being worked on.
+  bool busy() const;
+
+  // These throw Error, and then change nothing. What fails later, in the background, becomes a bulletin.
+  void open(const std::vector<std::string>& inputs);
+  /// Its maps replace the setup until something else is opened.
+  void open_sample(const SampleCapture& sample);
+  /// Opens no link yet.
+  std::shared_ptr<StandIn> prepare(const StandInOrder& order) const;
+  void transmit(std::shared_ptr<StandIn> stand_in);
+  /// Decodes what is open anew. A running capture stops for it.
+  void set_setup(const Setup& setup);
+  void close() { take(Document()); }
+  void stop() { document_.stop(); }
+
+  const Document& document() const { return document_; }
+  const store::Trace& trace() const { return *shared_trace(); }
+  const std::shared_ptr<const store::Trace>& shared_trace() const { return document_.state().trace; }
+  const Setup& setup() const { return setup_; }
+  /// Changes whenever what was known of the trace has become void.
+  std::uint64_t generation() const { return generation_; }
+  /// Whether closing would lose traffic that is in no file.
+  bool unsaved() const;
+
+  /// A wrong expression leaves the rows as they are.
+  void set_filter(const std::string& text);
+  const std::string& filter_text() const { return filter_text_; }
+  const Filter& filter() const { return filter_; }
+  const std::optional<FilterError>& filter_error() const { return filter_error_; }
+  const Matches& rows() const { return rows_; }
+  /// Moves the selection by some rows, stopping at the ends.
+  void step(std::int64_t rows);
+  /// Selects a record as soon as it has been loaded.
+  void select_when_loaded(std::uint64_t no) { wanted_selection_ = no; }
+
+  void set_search(const std::string& text);
+  /// Among the rows. Null without a search.
+  const Matches* hits() const { return hits_ ? &*hits_ : nullptr; }
+  void select_hit(bool forward);
+
+  /// Starts to gather the series, the first time.
+  const SeriesCatalog& catalog();
+  const std::vector<std::unique_ptr<Plot>>& plots() const { return plots_; }
+  bool is_plotted(const SeriesKey& key) const;
+  void toggle_plot(const Series& series);
+
+  /// The device of the selection, or the one that was chosen, or else the first. Null if there is none.
+  const Conversation* device() const;
+  const std::vector<const Conversation*>& devices() const { return devices_; }
+  void choose_device(std::uint32_t device_id) { device_id_ = device_id; }
+  /// That device at the cursor.
+  const DeviceStill* still();
+
+  void start_export(ExportOrder order);
+  void cancel_export() { export_.reset(); }
+  const Export* running_export() const { return export_.get(); }
+
+  /// Good until the next call, or the next `update`.
+  const Record& read(std::uint64_t no) { return reader_.read(trace(), no); }
+
+  Navigator navigator;
+  std::optional<Bulletin> bulletin;
+
+ private:
+  void take(Document document);
+  void restart_matches();
+  void restart_search();
+  void report_end_of_load();
+  void follow_selection();
+  void finish_export();
+
+  Wake wake_;
+  Setup setup_;
+  std::optional<Setup> setup_before_sample_;
+  Profile profile_;
+  Document document_;
+  std::uint64_t generation_ = 0, wanted_selection_ = 0, followed_selection_ = 0;
+  std::uint64_t saved_frames_ = 0, exported_frames_ = 0;
+  bool decode_again_ = false;
+  store::RecordReader reader_;
+
+  std::string filter_text_, search_text_;
+  Filter filter_;
+  std::optional<FilterError> filter_error_;
+  Matches rows_;
+  std::optional<Matches> hits_;
+  std::optional<bool> wanted_hit_;  ///< whether forward
+
+  std::unique_ptr<SeriesCatalog> catalog_;
+  std::vector<std::unique_ptr<Plot>> plots_;
+  std::vector<const Conversation*> devices_;
+  std::optional<std::uint32_t> device_id_;
+  DeviceFilm film_;
+  std::unique_ptr<Export> export_;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,225 @@
+#include "ui/shell/application.h"
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <thread>
+
+#include "capture/text.h"
+#include "ui/dialogs/export_dialog.h"
+#include "ui/model/new_file.h"
+#include "ui/shell/actions.h"
+#include "ui/shell/screen.h"
+#include "ui/shell/state_report.h"
+#include "ui/shell/window.h"
+
+namespace fieldtap::ui {
+namespace {
+
+ImVec2 parse_window_size(const std::string& text) {
+  const std::string lower = to_lower(text);
+  const auto parts = split(lower, 'x');
+  const auto side = [&](std::size_t at, std::int64_t least) {
+    const auto pixels = parts.size() == 2 ? parse_integer(parts[at]) : std::nullopt;
+    if (pixels && *pixels >= least && *pixels <= 8192) return static_cast<float>(*pixels);
+    throw Error("--size " + text + ": give WIDTHxHEIGHT, from 800x500 to 8192x8192");
+  };
+  return {side(0, 800), side(1, 500)};
+}
+
+std::optional<TimeRange> parse_time_range(const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  const std::size_t dots = text.find("..");
+  const auto from = parse_duration(text.substr(0, dots));
+  const auto to = dots == std::string::npos ? std::nullopt : parse_duration(text.substr(dots + 2));
+  if (!from || !to || *to <= *from) throw Error("--range " + text + ": give FROM..TO in seconds, such as 1.5..2");
+  return TimeRange{*from, *to};
+}
+
+/// A screenshot is the same for every user, so it starts from the defaults.
+Preferences preferences_for(const Launch& launch) {
+  Preferences preferences = launch.screenshot.empty() ? load_preferences() : Preferences{};
+  if (!launch.theme.empty()) preferences.light = launch.theme == "light";
+  if (!launch.size.empty()) {
+    const ImVec2 size = parse_window_size(launch.size);
+    preferences.width = size.x;
+    preferences.height = size.y;
+  }
+  return preferences;
+}
+
+/// Lets SIGINT and SIGTERM end the program as a quit does, so that links are closed and their files removed.
+class SignalWatch {
+ public:
+  /// Before any other thread starts, since each inherits it.
+  static sigset_t block() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+    return signals;
+  }
+
+  explicit SignalWatch(sigset_t signals)
+      : thread_([this, signals] {
+          int number = 0;
+          sigwait(&signals, &number);
+          caught_ = true;
+          Window::wake();
+          // A second signal does not wait for an input that hangs, such as a named pipe without a writer.
+          if (!ending_ && sigwait(&signals, &number) == 0 && !ending_) std::_Exit(128 + number);
+        }) {}
+  ~SignalWatch() {
+    ending_ = true;
+    pthread_kill(thread_.native_handle(), SIGINT);
+    thread_.join();
+  }
+
+  bool caught() const { return caught_; }
+
+ private:
+  std::atomic<bool> caught_ = false, ending_ = false;
+  std::thread thread_;
+};
+
+class Application {
+ public:
+  explicit Application(const Launch& launch) : launch_(launch) {
+    const auto* tab = std::find(std::begin(kTabNames), std::end(kTabNames), launch.view);
+    if (tab != std::end(kTabNames)) stage_.tab = static_cast<Tab>(tab - std::begin(kTabNames));
+    if (!launch.report.empty()) stage_.landmarks.emplace();
+    work_.set_filter(launch.filter);
+    stage_.later([this] {
+      work_.set_setup(launch_.setup);
+      if (!launch_.inputs.empty()) stage_.open(launch_.inputs);
+      work_.select_when_loaded(launch_.select);
+    });
+  }
+
+  /// Dear ImGui needs a few frames to come to rest after a change. Only the last of them is painted, unless the
+  /// changes keep coming. Then it sleeps.
+  void run() {
+    constexpr int kFramesAfterInput = 5, kFramesAfterNews = 2;
+    constexpr auto kLongestUnpainted = std::chrono::milliseconds(12);
+    int frames_left = kFramesAfterInput;
+    auto paint_by = std::chrono::steady_clock::now();
+    while (!stage_.quit && !signals_.caught()) {
+      window_.take_events(frames_left == 0);
+      if (frames_left == 0) {
+        frames_left = kFramesAfterNews;
+        paint_by = std::chrono::steady_clock::now() + kLongestUnpainted;
+      }
+      const bool asked = take_requests();
+      if (asked || window_.has_input()) frames_left = kFramesAfterInput;
+      const bool paint = frames_left == 1 || std::chrono::steady_clock::now() >= paint_by;
+      const bool changed = draw_frame(paint);
+      if (paint) paint_by = std::chrono::steady_clock::now() + kLongestUnpainted;
+      frames_left = std::max(frames_left - 1, changed ? 1 : 0);
+      write_report(frames_left == 0 && !work_.busy());
+    }
+    remember();
+  }
+
+  void take_screenshot() {
+    constexpr int kQuietFrames = 4;
+    for (int quiet = 0; quiet < kQuietFrames && !signals_.caught();) {
+      window_.take_events(false);
+      draw_frame(false);
+      if (work_.bulletin && work_.bulletin->is_error) throw Error(work_.bulletin->text);
+      const bool waiting =
+          work_.busy() || (work_.document().live() && !work_.trace().holds(std::max<std::uint64_t>(1, launch_.select)));
+      quiet = waiting ? 0 : quiet + 1;
+      if (waiting) std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    }
+    if (launch_.select != work_.navigator.selected()) {
+      throw Error("--select " + std::to_string(launch_.select) + ": the input has " +
+                  counted(work_.trace().last_no(), "message"));
+    }
+    window_.save_picture(launch_.screenshot);
+    write_report(true);
+  }
+
+ private:
+  bool take_requests() {
+    const bool closing = window_.take_close_request();
+    if (closing) ask_to_quit(stage_);
+    const std::vector<std::string> dropped = window_.take_dropped_files();
+    take_dropped(dropped);
+    return closing || !dropped.empty();
+  }
+
+  /// Maps are added to the setup, and all else is opened.
+  void take_dropped(const std::vector<std::string>& paths) {
+    std::vector<std::string> captures;
+    for (const std::string& path : paths) {
+      if (!is_map_file(path)) {
+        captures.push_back(path);
+        continue;
+      }
+      Setup setup = work_.setup();
+      setup.maps.push_back(path);
+      stage_.attempt([&] { work_.set_setup(setup); });
+    }
+    if (!captures.empty()) open_inputs(stage_, std::move(captures));
+  }
+
+  /// True if another frame should follow.
+  bool draw_frame(bool paint) {
+    const auto trace = work_.shared_trace();
+    const bool was_busy = work_.busy();
+    const float own = launch_.screenshot.empty() ? window_.scale() : 1;
+    window_.begin_frame(preferences_.light,
+                        static_cast<float>((launch_.scale > 0 ? launch_.scale : own) * preferences_.text_scale));
+    screen_.draw(stage_);
+    window_.end_frame(paint);
+    ++frames_drawn_;
+    const Document& document = work_.document();
+    if (range_ && document.is_open() && !document.running()) {
+      work_.navigator.show({work_.trace().origin + range_->begin, work_.trace().origin + range_->end});
+      range_.reset();
+    }
+    const std::string title = document.is_open() ? printable(document.title()) + " – fieldtap" : "fieldtap";
+    window_.set_title(document.transmitting() ? "TRANSMITTING – " + title : title);
+    return was_busy != work_.busy() || trace != work_.shared_trace() || work_.navigator.playing() ||
+           !stage_.postponed.empty();
+  }
+
+  void write_report(bool settled) {
+    if (!launch_.report.empty()) replace_file(launch_.report, state_report(stage_, frames_drawn_, settled));
+  }
+
+  void remember() {
+    preferences_.width = window_.size().x;
+    preferences_.height = window_.size().y;
+    try {
+      save_preferences(preferences_);
+    } catch (const Error& error) {
+      std::fprintf(stderr, "fieldtap-gui: the window's layout is not kept: %s\n", printable(error.what()).c_str());
+    }
+  }
+
+  const Launch& launch_;
+  std::optional<TimeRange> range_ = parse_time_range(launch_.range);
+  Preferences preferences_ = preferences_for(launch_);
+  sigset_t blocked_ = SignalWatch::block();
+  Window window_{{static_cast<float>(preferences_.width), static_cast<float>(preferences_.height)},
+                 !launch_.size.empty() || !launch_.screenshot.empty(),
+                 launch_.screenshot.empty()};
+  SignalWatch signals_{blocked_};
+  Workspace work_{Window::wake};
+  Stage stage_{work_, preferences_};
+  Screen screen_;
+  std::uint64_t frames_drawn_ = 0;
+};
+
+}  // namespace
+
+void run_application(const Launch& launch) {
+  if (launch.screenshot.empty()) return Application(launch).run();
+  // With nobody to mend it in the window, a wrong filter ends the call.
+  const Filter checked(launch.filter);
+  Application(launch).take_screenshot();
+}
+
+}  // namespace fieldtap::ui

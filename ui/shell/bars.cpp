@@ -1,0 +1,181 @@
+#include "ui/shell/bars.h"
+
+#include <fmt/core.h>
+
+#include "capture/text.h"
+#include "ui/dialogs/export_dialog.h"
+#include "ui/shell/actions.h"
+
+namespace fieldtap::ui {
+namespace {
+
+void draw_recent_menu(Stage& stage) {
+  const std::vector<std::string>& recent = stage.preferences.recent;
+  if (!ImGui::BeginMenu("Open recent", !recent.empty())) return;
+  for (std::size_t at = 0; at < recent.size(); ++at) {
+    const ScopedId id(at);
+    const float width = std::min(px(600), text_width(printable(recent[at])) + px(8));
+    if (ImGui::Selectable("##recent", false, ImGuiSelectableFlags_None, {width, 0})) open_inputs(stage, {recent[at]});
+    paint_text(last_item_box().inset(px(4)), recent[at]);
+  }
+  ImGui::EndMenu();
+}
+
+void draw_menu(Stage& stage, std::string_view menu) {
+  for (const Action& action : all_actions()) {
+    if (action.menu != menu) continue;
+    if (action.starts_group) ImGui::Separator();
+    const bool checked = action.checked != nullptr && action.checked(stage);
+    if (ImGui::MenuItem(action.label, action.shortcut.name, checked, action.is_enabled(stage))) {
+      stage.attempt([&] { action.run(stage); });
+    }
+    if (action.run == ask_what_to_open) draw_recent_menu(stage);
+  }
+}
+
+void paint_hazard_stripes(const Box& box) {
+  const Clip clip(box);
+  const float slant = box.height() / 2, width = px(8);
+  for (int stripe = 0; stripe < 4; ++stripe) {
+    const float x = box.left - slant + 2 * width * static_cast<float>(stripe);
+    ImGui::GetWindowDrawList()->AddQuadFilled({x + slant, box.top}, {x + slant + width, box.top},
+                                              {x + width, box.bottom}, {x, box.bottom}, rgb(0x1A1400));
+  }
+}
+
+/// True if it was cancelled.
+bool draw_progress(Box& bar, std::string_view what, std::optional<double> share) {
+  const bool cancelled = button_in(bar.cut_right(px(64)).inset(0, px(2)), "Cancel", Emphasis::Plain);
+  if (share) progress_bar(bar.cut_right(px(160)).inset(px(10)), *share);
+  bar.cut_right(paint_text(bar.inset(px(4)), what, {colours().text, fonts().small, Align::Right}) + px(20));
+  return cancelled;
+}
+
+void draw_background_work(Stage& stage, Box& bar) {
+  Workspace& work = stage.work;
+  const Document& document = work.document();
+  if (const Export* running = work.running_export()) {
+    if (draw_progress(bar, "Writing " + file_name_of(running->order().path), running->progress())) work.cancel_export();
+  } else if (document.running() && !document.live()) {
+    if (draw_progress(bar, "Loading", document.state().progress)) work.stop();
+  } else if (!document.live() && !work.rows().complete()) {
+    if (draw_progress(bar, "Filtering", work.rows().progress())) work.set_filter("");
+  }
+}
+
+std::string trace_facts(const Workspace& work) {
+  const store::Trace& trace = work.trace();
+  const store::LoadState& state = work.document().state();
+  std::vector<std::string> facts{counted(trace.frames, "frame"), counted(state.report->messages, "message"),
+                                 format_duration(trace.end - trace.origin)};
+  if (trace.first_no() > 1)
+    facts.push_back("the oldest " + grouped(trace.first_no() - 1) + " records were dropped to save memory");
+  if (state.cancelled && !work.document().files().empty()) facts.emplace_back("loading was cancelled: F5 reads all");
+  if (work.unsaved() && !work.document().live()) facts.emplace_back("not saved: Ctrl+S");
+  return join(facts, "  ·  ");
+}
+
+void draw_finding_counts(Stage& stage, Box& bar) {
+  const Report& report = *stage.work.document().state().report;
+  const float left = bar.left;
+  const std::pair<Severity, std::uint64_t> counts[] = {
+      {Severity::Error, report.errors}, {Severity::Warning, report.warnings}, {Severity::Note, report.notes}};
+  for (const auto& [severity, count] : counts) {
+    if (count == 0) continue;
+    paint_severity(bar.cut_left(px(18)).centre(), severity, px(6));
+    bar.cut_left(px(2));
+    bar.cut_left(paint_text(bar, counted(count, name_of(severity)), {colours().text, fonts().small}) + px(12));
+  }
+  if (bar.left == left && report.messages > 0)
+    bar.cut_left(paint_text(bar, "✓ No findings", {colours().good, fonts().small}) + px(12));
+  if (hot_spot("counts", {left, bar.top, bar.left, bar.bottom})) stage.tab = Tab::Findings;
+}
+
+}  // namespace
+
+void draw_menu_bar(Stage& stage) {
+  if (!ImGui::BeginMenuBar()) return;
+  ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {px(14), px(8)});
+  for (const char* menu : kMenus) {
+    if (!ImGui::BeginMenu(menu)) continue;
+    draw_menu(stage, menu);
+    ImGui::EndMenu();
+  }
+  ImGui::PopStyleVar();
+  const Box rest{ImGui::GetCursorScreenPos().x + px(20), 0, ImGui::GetWindowWidth() - px(12), ImGui::GetFrameHeight()};
+  paint_text(rest, stage.work.document().title(), {colours().faint, fonts().body, Align::Right});
+  ImGui::EndMenuBar();
+}
+
+void draw_link_banner(Stage& stage, Box& box) {
+  const Document& document = stage.work.document();
+  if (!document.live()) return;
+  const bool sends = document.transmitting();
+  Box bar = box.cut_top(px(32));
+  box.cut_top(px(6));
+  // The same yellow in both themes: it is a hazard sign.
+  const ImU32 ink = sends ? rgb(0x1A1400) : colours().text;
+  fill(bar, sends ? rgb(0xFFC526) : blend(colours().pane, colours().good, 0.16F), px(4));
+  const Box sign = bar.cut_left(sends ? px(48) : px(22));
+  if (sends) paint_hazard_stripes(sign);
+  if (!sends) ImGui::GetWindowDrawList()->AddCircleFilled({sign.right - px(6), sign.middle()}, px(5), colours().good);
+  bar.cut_left(px(10));
+  const Box stop = bar.cut_right(px(96)).inset(px(4), px(4));
+  if (button_in(stop, "Stop (F4)", Emphasis::Plain)) stage.work.stop();
+  bar.cut_left(paint_text(bar, sends ? "TRANSMITTING" : "Listening", bold_pen(ink)) + px(12));
+  paint_text(bar, sends ? document.title() : "on " + document.title() + ". Nothing is sent.", {ink});
+}
+
+void draw_error_banner(Stage& stage, Box& box) {
+  std::optional<Bulletin>& bulletin = stage.work.bulletin;
+  if (!bulletin || !bulletin->is_error) return;
+  const std::string text = printable(bulletin->text);
+  const float button = px(84), room = box.width() - button - px(50);
+  const float height = ImGui::CalcTextSize(text.c_str(), nullptr, false, room).y + px(16);
+  Box bar = box.cut_top(std::min(height, box.height() / 3));
+  box.cut_top(px(6));
+  fill(bar, blend(colours().pane, colours().error, 0.16F), px(4));
+  outline(bar, with_alpha(colours().error, 0.6F), px(4));
+  if (button_in(bar.cut_right(button).cut_top(px(32)).inset(px(4), px(4)), "Dismiss")) bulletin.reset();
+  const Region region("error", bar, {px(10), px(8)}, Region::kFixed);
+  flagged_paragraph(Severity::Error, text);
+}
+
+void draw_status_bar(Stage& stage, Box& box) {
+  Box bar = box.cut_bottom(px(26)).inset(px(4));
+  draw_background_work(stage, bar);
+  const std::optional<Bulletin>& bulletin = stage.work.bulletin;
+  if (stage.work.document().is_open()) {
+    draw_finding_counts(stage, bar);
+    bar.cut_left(paint_text(bar, trace_facts(stage.work), faint_pen()) + px(20));
+  }
+  if (bulletin && !bulletin->is_error) {
+    paint_text(bar, bulletin->text, {colours().text, fonts().small, Align::Right});
+  } else {
+    paint_text(bar, "F1 lists the keys", faint_pen(Align::Right));
+  }
+}
+
+Box draw_tabs(Stage& stage, Box box) {
+  rule_below(box);
+  box.cut_left(px(4));
+  const Document& document = stage.work.document();
+  const std::size_t kinds = document.state().report->findings.size();
+  std::vector<std::string> labels{"Messages", kinds == 0 ? "Findings" : fmt::format("Findings ({})", kinds), "Plots"};
+  if (const StandIn* stand_in = document.stand_in())
+    labels.emplace_back(stand_in->order().is_replay() ? "Replay" : "Fake");
+  if (static_cast<std::size_t>(stage.tab) >= labels.size()) stage.tab = Tab::Messages;
+  for (std::size_t at = 0; at < labels.size(); ++at) {
+    Box tab = box.cut_left(text_width(labels[at], fonts().bold) + px(24));
+    if (hot_spot(kTabNames[at].data(), tab)) stage.tab = static_cast<Tab>(at);
+    stage.note_place("tab", kTabNames[at], tab);
+    const bool active = stage.tab == static_cast<Tab>(at);
+    paint_text(tab, labels[at],
+               {active || ImGui::IsItemHovered() ? colours().text : colours().faint,
+                active ? fonts().bold : fonts().body, Align::Centre});
+    if (active) fill(tab.cut_bottom(px(2)).inset(px(8)), colours().accent);
+  }
+  return box.inset(px(6), px(5));
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,124 @@
+#include "ui/shell/screen.h"
+
+#include <algorithm>
+
+#include "ui/shell/actions.h"
+#include "ui/shell/bars.h"
+#include "ui/views/findings_view.h"
+
+namespace fieldtap::ui {
+namespace {
+
+constexpr ImGuiWindowFlags kBareWindow = ImGuiWindowFlags_NoTitleBar | ImGuiWindowFlags_NoResize |
+                                         ImGuiWindowFlags_NoMove | ImGuiWindowFlags_NoSavedSettings;
+
+Box as_pane(const Box& box) {
+  fill(box, colours().pane, px(6));
+  return box;
+}
+
+}  // namespace
+
+void Screen::draw(Stage& stage) {
+  catch_up(stage);
+  const ImVec2 size = ImGui::GetIO().DisplaySize;
+  ImGui::SetNextWindowPos({0, 0});
+  ImGui::SetNextWindowSize(size);
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowRounding, 0);
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowBorderSize, 0);
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowPadding, {px(6), 0});
+  ImGui::Begin("fieldtap", nullptr,
+               kBareWindow | Region::kFixed | ImGuiWindowFlags_MenuBar | ImGuiWindowFlags_NoNav |
+                   ImGuiWindowFlags_NoBringToFrontOnFocus);
+  ImGui::PopStyleVar(3);
+  run_shortcuts(stage);
+  draw_menu_bar(stage);
+  Box box{px(6), ImGui::GetFrameHeight() + px(4), size.x - px(6), size.y};
+  draw_link_banner(stage, box);
+  draw_error_banner(stage, box);
+  draw_status_bar(stage, box);
+  if (stage.work.document().is_open()) {
+    welcome_.reset();
+    draw_panes(stage, box);
+  } else {
+    if (!welcome_) welcome_ = std::make_unique<Welcome>();
+    welcome_->draw(stage, box);
+  }
+  draw_dialog(stage);
+  ImGui::End();
+}
+
+void Screen::catch_up(Stage& stage) {
+  constexpr float kLongestStep = 0.25F;
+  for (const auto& step : std::exchange(stage.postponed, {})) stage.attempt(step);
+  stage.work.update();
+  stage.work.navigator.advance(static_cast<Nanos>(std::min(ImGui::GetIO().DeltaTime, kLongestStep) * kSecond));
+  if (std::exchange(generation_, stage.work.generation()) != stage.work.generation() || !panes_) {
+    panes_ = std::make_unique<Panes>();
+  }
+  if (stage.landmarks) stage.landmarks->clear();
+}
+
+void Screen::draw_panes(Stage& stage, Box box) {
+  filter_bar_.draw(stage, box.cut_top(px(28)));
+  box.cut_top(px(6));
+  Preferences& preferences = stage.preferences;
+  Box left = split_box("columns", box, true, preferences.left_share, px(300));
+  const double fitting = std::clamp<double>(panes_->timeline.wanted_height() / left.height(), 0.25, 0.55);
+  double share = preferences.timeline_share > 0 ? preferences.timeline_share : fitting;
+  const Box timeline = split_box("left rows", left, false, share, px(120));
+  if (ImGui::IsItemActive()) preferences.timeline_share = share;
+  // Until there is a detail to show, the device has its room.
+  const bool has_detail = stage.work.navigator.selected() != 0;
+  const Box device = has_detail ? split_box("right rows", box, false, preferences.device_share, px(120))
+                                : box.cut_top(box.height() - px(74));
+  if (!has_detail) box.cut_top(px(6));
+  panes_->timeline.draw(stage, as_pane(timeline));
+  draw_tabbed_pane(stage, as_pane(left));
+  panes_->device.draw(stage, as_pane(device));
+  if (has_detail) return panes_->detail.draw(stage, as_pane(box));
+  paint_placeholder(as_pane(box), "No message selected", "Click one, or press N for the next finding");
+}
+
+void Screen::draw_tabbed_pane(Stage& stage, Box box) {
+  const Box beside_tabs = draw_tabs(stage, box.cut_top(px(34)));
+  switch (stage.tab) {
+    case Tab::Messages: return panes_->messages.draw(stage, box);
+    case Tab::Findings: return draw_findings(stage, box);
+    case Tab::StandIn: return panes_->stand_in.draw(stage, box, *stage.work.document().stand_in());
+    case Tab::Plots: panes_->plots.draw_chooser(stage, beside_tabs); return panes_->plots.draw(stage, box);
+  }
+}
+
+void Screen::draw_dialog(Stage& stage) {
+  ImGuiIO& io = ImGui::GetIO();
+  io.ConfigFlags = stage.dialogs.empty() ? ImGuiConfigFlags_None : ImGuiConfigFlags_NavEnableKeyboard;
+  Dialog* dialog = stage.dialogs.empty() ? nullptr : stage.dialogs.back().get();
+  // Each title is a window of its own, which appears anew and so takes the focus.
+  if (dialog != nullptr && (dialog->title() != open_title_ || !ImGui::IsPopupOpen(open_title_.c_str()))) {
+    open_title_ = dialog->title();
+    ImGui::OpenPopup(open_title_.c_str());
+  }
+  if (open_title_.empty()) return;
+  const float width = std::min(px(dialog != nullptr ? dialog->width() : 0), io.DisplaySize.x - px(16));
+  ImGui::SetNextWindowPos({io.DisplaySize.x / 2, io.DisplaySize.y / 2}, ImGuiCond_Always, {0.5F, 0.5F});
+  ImGui::SetNextWindowSizeConstraints({width, 0}, {width, io.DisplaySize.y - px(16)});
+  ImGui::PushStyleVar(ImGuiStyleVar_WindowPadding, {px(20), px(16)});
+  const bool open =
+      ImGui::BeginPopupModal(open_title_.c_str(), nullptr, kBareWindow | ImGuiWindowFlags_AlwaysAutoResize);
+  ImGui::PopStyleVar();
+  if (!open) return;
+  if (dialog != nullptr) {
+    const bool in_front = ImGui::IsWindowFocused(ImGuiFocusedFlags_ChildWindows | ImGuiFocusedFlags_NoPopupHierarchy);
+    if (std::exchange(was_in_front_, in_front) && ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape), false))
+      dialog->closed = true;
+    paragraph(open_title_, bold_pen());
+    ImGui::Separator();
+    dialog->draw(stage);
+    std::erase_if(stage.dialogs, [](const auto& each) { return each->closed; });
+  }
+  if (stage.dialogs.empty()) ImGui::CloseCurrentPopup();
+  ImGui::EndPopup();
+}
+
+}  // namespace fieldtap::ui

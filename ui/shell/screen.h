@@ -1,0 +1,44 @@
+#pragma once
+
+#include "ui/shell/welcome.h"
+#include "ui/views/detail_view.h"
+#include "ui/views/device_pane.h"
+#include "ui/views/filter_bar.h"
+#include "ui/views/message_list.h"
+#include "ui/views/plots_view.h"
+#include "ui/views/stand_in_view.h"
+#include "ui/views/timeline_view.h"
+
+namespace fieldtap::ui {
+
+/// Lays everything out. It needs a Dear ImGui context, but no display.
+class Screen {
+ public:
+  /// Takes up the workspace's news, and draws one frame: call it between NewFrame and Render.
+  void draw(Stage& stage);
+
+ private:
+  /// What is forgotten with the trace.
+  struct Panes {
+    TimelineView timeline;
+    MessageList messages;
+    PlotsView plots;
+    StandInView stand_in;
+    DevicePane device;
+    DetailView detail;
+  };
+
+  void catch_up(Stage& stage);
+  void draw_panes(Stage& stage, Box box);
+  void draw_tabbed_pane(Stage& stage, Box box);
+  void draw_dialog(Stage& stage);
+
+  FilterBar filter_bar_;
+  std::unique_ptr<Welcome> welcome_;
+  std::unique_ptr<Panes> panes_;
+  std::uint64_t generation_ = 0;
+  std::string open_title_;
+  bool was_in_front_ = false;  ///< the dialog, so that Escape was not meant for a list that it had opened
+};
+
+}  // namespace fieldtap::ui

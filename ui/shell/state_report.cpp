@@ -1,0 +1,64 @@
+#include "ui/shell/state_report.h"
+
+#include "analysis/output/json.h"
+
+namespace fieldtap::ui {
+namespace {
+
+void report_document(JsonWriter& json, const Stage& stage) {
+  const Workspace& work = stage.work;
+  json.key("title").text(work.document().title());
+  json.key("live").value(work.document().live());
+  json.key("transmitting").value(work.document().transmitting());
+  json.key("frames").count(work.trace().frames);
+  json.key("records").count(work.trace().size());
+  json.key("bulletin").text(work.bulletin ? work.bulletin->text : "");
+  if (const StandIn* stand_in = work.document().stand_in()) {
+    const auto state = stand_in->state();
+    json.key("where").text(state->where);
+    json.key("differences").count(state->differences);
+    if (state->passed) json.key("passed").value(*state->passed);
+  }
+}
+
+void report_position(JsonWriter& json, Workspace& work) {
+  const Navigator& navigator = work.navigator;
+  const auto range = [&](std::string_view key, const TimeRange& of) {
+    json.key(key).open('[').seconds(of.begin - work.trace().origin).seconds(of.end - work.trace().origin).close(']');
+  };
+  json.key("filter").text(work.filter_text());
+  json.key("filter_error").text(work.filter_error() ? work.filter_error()->cause : "");
+  json.key("rows").count(work.rows().size());
+  json.key("selected").count(navigator.selected());
+  json.key("cursor").seconds(navigator.cursor() - work.trace().origin);
+  range("view", navigator.axis().range());
+  if (const auto marked = navigator.marked()) range("marked", *marked);
+  if (const DeviceStill* still = work.still(); still != nullptr && still->view.lcd)
+    json.key("lcd").value(still->view.lcd->text);
+  json.key("plots").open('[');
+  for (const auto& plot : work.plots()) json.text(plot->series().name);
+  json.close(']');
+}
+
+}  // namespace
+
+std::string state_report(Stage& stage, std::uint64_t frames_drawn, bool settled) {
+  TextBuffer out;
+  JsonWriter json(out);
+  json.open('{').key("drawn").count(frames_drawn).key("settled").value(settled);
+  json.key("tab").text(kTabNames[static_cast<std::size_t>(stage.tab)]);
+  json.key("dialog").text(stage.dialogs.empty() ? "" : stage.dialogs.back()->title());
+  json.key("dialog_error").text(stage.dialogs.empty() ? "" : stage.dialogs.back()->error);
+  json.key("typing").value(ImGui::GetIO().WantTextInput);
+  report_document(json, stage);
+  report_position(json, stage.work);
+  json.key("places").open('{');
+  for (const auto& [name, box] : stage.landmarks.value_or(Stage::Landmarks{})) {
+    const auto whole = [](float pixels) { return static_cast<std::int64_t>(pixels); };
+    json.key(name).value(std::vector{whole(box.left), whole(box.top), whole(box.right), whole(box.bottom)});
+  }
+  json.close('}').close('}');
+  return out.str() + "\n";
+}
+
+}  // namespace fieldtap::ui

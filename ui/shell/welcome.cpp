@@ -1,0 +1,111 @@
+#include "ui/shell/welcome.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "ui/dialogs/export_dialog.h"
+#include "ui/dialogs/link_dialogs.h"
+#include "ui/shell/actions.h"
+
+namespace fieldtap::ui {
+namespace {
+
+struct Start {
+  const char *title, *help, *keys;
+  void (*run)(Stage&);
+};
+
+constexpr Start kStarts[] = {
+    {"Open a capture", "Or drop a file on this window", "Ctrl+O", ask_what_to_open},
+    {"Capture a link", "Listens, and never sends", "Ctrl+K", [](Stage& stage) { ask_for_capture(stage); }},
+    {"Start a fake", "Stands in for a PLC or panel", "Ctrl+Shift+K", ask_for_fake},
+    {"Replay one side", "Checks the other as it goes", "Ctrl+R", ask_for_replay},
+};
+
+void draw_starts(Stage& stage, Box box) {
+  const float gap = px(12), width = std::floor((box.width() - 3 * gap) / 4);
+  for (const Start& start : kStarts) {
+    const Box card = box.cut_left(width);
+    box.cut_left(gap);
+    if (hot_spot(start.title, card)) start.run(stage);
+    fill(card, ImGui::IsItemHovered() ? colours().control : colours().pane, px(8));
+    outline(card, ImGui::IsItemHovered() ? colours().accent : colours().line, px(8));
+    Box inner = card.inset(px(16), px(12));
+    paint_text(inner.cut_top(px(22)), start.title, bold_pen(colours().accent));
+    paint_text(inner.cut_top(px(22)), start.help);
+    paint_text(inner, start.keys, faint_pen());
+  }
+}
+
+void draw_welcome_list(const char* title, const Box& box, const std::function<void()>& draw_rows) {
+  fill(box, colours().pane, px(8));
+  Box inner = box;
+  const Box header = inner.cut_top(px(38));
+  paint_text(header.inset(px(16)), title, bold_pen());
+  rule_below(header);
+  const Region region(title, inner, {px(8), px(8)});
+  ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 0});
+  draw_rows();
+  ImGui::PopStyleVar();
+}
+
+bool two_line_row(std::size_t id, std::string_view first, std::string_view second) {
+  const bool pressed = row_button(id, px(42));
+  Box row = last_item_box().inset(px(8), px(3));
+  paint_text(row.cut_top(px(19)), first);
+  paint_text(row, second, faint_pen());
+  return pressed;
+}
+
+void say_none(std::string_view text) { paint_text(take_row(px(26)).inset(px(8)), text, {colours().faint}); }
+
+void draw_recent(Stage& stage) {
+  const std::vector<std::string>& recent = stage.preferences.recent;
+  if (recent.empty()) say_none("None yet");
+  for (std::size_t at = 0; at < recent.size(); ++at) {
+    if (two_line_row(at, file_name_of(recent[at]), parent_of(recent[at]))) open_inputs(stage, {recent[at]});
+  }
+}
+
+}  // namespace
+
+void Welcome::draw(Stage& stage, const Box& box) {
+  Box page = box.inset(std::floor(std::max(px(16), (box.width() - px(1040)) / 2)),
+                       std::floor(std::max(px(12), (box.height() - px(650)) / 2)));
+  paint_text(page.cut_top(px(42)), "fieldtap", {colours().text, fonts().title});
+  paint_text(page.cut_top(px(24)), "See what the PLC and its panel tell each other, and why it goes wrong.",
+             {colours().faint});
+  page.cut_top(px(18));
+  draw_starts(stage, page.cut_top(px(88)));
+  page.cut_top(px(12));
+  const float gap = px(12), width = std::floor((page.width() - 2 * gap) / 3);
+  draw_welcome_list("Generated samples", page.cut_left(width), [&] { draw_samples(stage); });
+  page.cut_left(gap);
+  draw_welcome_list("Recent files", page.cut_left(width), [&] { draw_recent(stage); });
+  page.cut_left(gap);
+  draw_welcome_list("Links of this machine", page, [&] { draw_links(stage); });
+}
+
+void Welcome::draw_samples(Stage& stage) const {
+  if (samples_.empty()) say_none("None were installed");
+  for (std::size_t at = 0; at < samples_.size(); ++at) {
+    const SampleCapture& sample = samples_[at];
+    if (row_button(at, px(28))) stage.later([&stage, sample] { stage.work.open_sample(sample); });
+    stage.note_place("sample", sample.name, last_item_box());
+    paint_text(last_item_box().inset(px(8)), sample.name);
+  }
+}
+
+void Welcome::draw_links(Stage& stage) {
+  if (links_.empty()) say_none("None found");
+  for (std::size_t at = 0; at < links_.size(); ++at) {
+    const FoundLink& link = links_[at];
+    const std::string words = link.problem.empty() ? link.details : link.problem;
+    if (two_line_row(at, link.spec, link.kind + (words.empty() ? "" : ", " + words))) ask_for_capture(stage, link.spec);
+    if (!link.problem.empty()) explain(link.problem + ". " + link.remedy);
+  }
+  if (row_button(links_.size(), px(28))) links_ = discover_links();
+  paint_text(last_item_box().inset(px(8)), "Look again", {colours().accent});
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,168 @@
+#include "ui/shell/window.h"
+
+#include <GLFW/glfw3.h>
+#include <backends/imgui_impl_glfw.h>
+#include <backends/imgui_impl_opengl3.h>
+#include <stb_image_write.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+#include "ui/look/look.h"
+#include "ui/model/new_file.h"
+
+namespace fieldtap::ui {
+namespace {
+
+[[noreturn]] void fail_to_open(const std::string& what) {
+  const char* cause = nullptr;
+  glfwGetError(&cause);
+  const std::string message = what + (cause != nullptr ? " (" + std::string(cause) + ")" : "") +
+                              "; use the command line, such as fieldtap check FILE or fieldtap decode FILE";
+  glfwTerminate();
+  throw Error(message);
+}
+
+/// GLFW names keys by their place on a US keyboard; shortcuts go by the letter that is printed on them.
+int key_as_labelled(int key, int scancode) {
+  const char* label = key < GLFW_KEY_ESCAPE ? glfwGetKeyName(key, scancode) : nullptr;
+  const bool is_letter = label != nullptr && std::strlen(label) == 1 && *label >= 'a' && *label <= 'z';
+  return is_letter ? GLFW_KEY_A + (*label - 'a') : key;
+}
+
+ImVec2 pair_of(double x, double y) { return {static_cast<float>(x), static_cast<float>(y)}; }
+
+}  // namespace
+
+Window::Window(ImVec2 size, bool exact, bool visible) {
+  if (glfwInit() == GLFW_FALSE) fail_to_open("there is no display to open a window on");
+  glfwWindowHint(GLFW_CONTEXT_VERSION_MAJOR, 3);
+  glfwWindowHint(GLFW_DEPTH_BITS, 0);
+  glfwWindowHint(GLFW_STENCIL_BITS, 0);
+  glfwWindowHint(GLFW_SCALE_TO_MONITOR, exact ? GLFW_FALSE : GLFW_TRUE);
+  glfwWindowHint(GLFW_VISIBLE, visible ? GLFW_TRUE : GLFW_FALSE);
+  glfwWindowHintString(GLFW_X11_CLASS_NAME, "fieldtap");
+  window_ = glfwCreateWindow(static_cast<int>(size.x), static_cast<int>(size.y), "fieldtap", nullptr, nullptr);
+  if (window_ == nullptr) fail_to_open("this display has no OpenGL 3");
+  glfwSetWindowSizeLimits(window_, 800, 500, GLFW_DONT_CARE, GLFW_DONT_CARE);
+  glfwMakeContextCurrent(window_);
+  glfwSwapInterval(1);
+
+  ImGui::CreateContext();
+  ImGui::GetIO().IniFilename = nullptr;
+  ImGui::GetIO().ConfigInputTextCursorBlink = false;
+  ImGui_ImplGlfw_InitForOpenGL(window_, false);
+  ImGui_ImplOpenGL3_Init();
+  listen();
+}
+
+Window::~Window() {
+  ImGui_ImplOpenGL3_Shutdown();
+  ImGui_ImplGlfw_Shutdown();
+  ImGui::DestroyContext();
+  glfwTerminate();
+}
+
+void Window::listen() {
+  using Kind = InputQueue::Event::Kind;
+  static constexpr auto owner = [](GLFWwindow* of) { return static_cast<Window*>(glfwGetWindowUserPointer(of)); };
+  glfwSetWindowUserPointer(window_, this);
+  glfwSetCursorPosCallback(window_, [](GLFWwindow* of, double x, double y) {
+    owner(of)->input_.push({.kind = Kind::Move, .amount = pair_of(x, y)});
+  });
+  glfwSetCursorEnterCallback(window_, [](GLFWwindow* of, int entered) {
+    if (entered == 0 && !ImGui::IsAnyMouseDown())
+      owner(of)->input_.push({.kind = Kind::Move, .amount = {-FLT_MAX, -FLT_MAX}});
+  });
+  glfwSetScrollCallback(window_, [](GLFWwindow* of, double x, double y) {
+    owner(of)->input_.push({.kind = Kind::Wheel, .amount = pair_of(x, y)});
+  });
+  glfwSetMouseButtonCallback(window_, [](GLFWwindow* of, int button, int action, int modifiers) {
+    if (button < ImGuiMouseButton_COUNT)
+      owner(of)->input_.push({Kind::Button, button, action == GLFW_PRESS, modifiers});
+  });
+  glfwSetKeyCallback(window_, [](GLFWwindow* of, int key, int scancode, int action, int modifiers) {
+    if (key == GLFW_KEY_UNKNOWN || action == GLFW_REPEAT) return;
+    owner(of)->input_.push({Kind::Key, key_as_labelled(key, scancode), action == GLFW_PRESS, modifiers});
+  });
+  glfwSetCharCallback(window_, [](GLFWwindow* of, unsigned character) {
+    owner(of)->input_.push({Kind::Character, static_cast<int>(character)});
+  });
+  glfwSetDropCallback(
+      window_, [](GLFWwindow* of, int count, const char** paths) { owner(of)->dropped_.assign(paths, paths + count); });
+}
+
+void Window::wake() { glfwPostEmptyEvent(); }
+
+void Window::take_events(bool wait) { wait ? glfwWaitEvents() : glfwPollEvents(); }
+
+bool Window::take_close_request() {
+  const bool wanted = glfwWindowShouldClose(window_) != 0;
+  glfwSetWindowShouldClose(window_, GLFW_FALSE);
+  return wanted;
+}
+
+std::vector<std::string> Window::take_dropped_files() { return std::exchange(dropped_, {}); }
+
+float Window::scale() const {
+  float scale = 1;
+  glfwGetWindowContentScale(window_, &scale, nullptr);
+  // Where the system scales the framebuffer itself, that part is done already.
+  int width = 0, pixels = 0;
+  glfwGetWindowSize(window_, &width, nullptr);
+  glfwGetFramebufferSize(window_, &pixels, nullptr);
+  if (width > 0 && pixels > 0) scale *= static_cast<float>(width) / static_cast<float>(pixels);
+  return std::clamp(std::round(scale * 4) / 4, 1.F, 4.F);
+}
+
+ImVec2 Window::size() const {
+  int width = 0, height = 0;
+  glfwGetWindowSize(window_, &width, &height);
+  return {static_cast<float>(width) / scale(), static_cast<float>(height) / scale()};
+}
+
+void Window::set_title(const std::string& title) {
+  if (std::exchange(title_, title) != title) glfwSetWindowTitle(window_, title.c_str());
+}
+
+void Window::begin_frame(bool light, float scale) {
+  if (apply_look(light, scale) && has_texture_) {
+    ImGui_ImplOpenGL3_DestroyFontsTexture();
+    ImGui_ImplOpenGL3_CreateFontsTexture();
+  }
+  ImGui_ImplOpenGL3_NewFrame();
+  has_texture_ = true;
+  ImGui_ImplGlfw_NewFrame();
+  input_.deliver(ImGui::GetIO());
+  ImGui::NewFrame();
+}
+
+void Window::end_frame(bool paint) {
+  ImGui::Render();
+  if (!paint) return;
+  render();
+  glfwSwapBuffers(window_);
+}
+
+void Window::render() { ImGui_ImplOpenGL3_RenderDrawData(ImGui::GetDrawData()); }
+
+void Window::save_picture(const std::string& path) {
+  constexpr int kChannels = 3;
+  int width = 0, height = 0;
+  glfwGetFramebufferSize(window_, &width, &height);
+  render();
+  ByteVector pixels(static_cast<std::size_t>(width) * height * kChannels);
+  glPixelStorei(GL_PACK_ALIGNMENT, 1);
+  glReadPixels(0, 0, width, height, GL_RGB, GL_UNSIGNED_BYTE, pixels.data());
+  std::string png;
+  const auto take = [](void* out, void* data, int size) {
+    static_cast<std::string*>(out)->append(static_cast<const char*>(data), static_cast<std::size_t>(size));
+  };
+  stbi_flip_vertically_on_write(1);
+  stbi_write_png_to_func(take, &png, width, height, kChannels, pixels.data(), width * kChannels);
+  replace_file(path, png);
+}
+
+}  // namespace fieldtap::ui

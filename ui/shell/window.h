@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "ui/shell/input_queue.h"
+
+struct GLFWwindow;
+
+namespace fieldtap::ui {
+
+/// The system's window, its OpenGL context, and the Dear ImGui context that draws into it.
+class Window {
+ public:
+  /// The size is before scaling, unless `exact`. Throws Error if there is no display or no OpenGL.
+  Window(ImVec2 size, bool exact, bool visible);
+  ~Window();
+  Window(const Window&) = delete;
+  Window& operator=(const Window&) = delete;
+
+  /// Ends a wait. From any thread, while a window lives.
+  static void wake();
+  /// Handles what has come; with `wait`, sleeps until something does.
+  void take_events(bool wait);
+  bool has_input() const { return !input_.empty(); }
+  /// True once for each click on the window's close button.
+  bool take_close_request();
+  std::vector<std::string> take_dropped_files();
+
+  /// Of the screen that it is on.
+  float scale() const;
+  /// Before scaling.
+  ImVec2 size() const;
+  void set_title(const std::string& title);
+
+  void begin_frame(bool light, float scale);
+  /// Without `paint`, the frame is only laid out.
+  void end_frame(bool paint);
+  /// Of the frame that was laid out last. Throws Error.
+  void save_picture(const std::string& path);
+
+ private:
+  void listen();
+  void render();
+
+  GLFWwindow* window_ = nullptr;
+  InputQueue input_;
+  std::vector<std::string> dropped_;
+  std::string title_;
+  bool has_texture_ = false;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,233 @@
+#include "ui/views/detail_view.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/output/notation.h"
+#include "capture/text.h"
+
+namespace fieldtap::ui {
+namespace {
+
+float field_row_height() { return px(21); }
+
+bool is_list(const Field& field) {
+  const FieldType type = field.def->type;
+  return (type == FieldType::Integers || type == FieldType::Texts || type == FieldType::Named) && field.count > 0;
+}
+
+ByteRange place_of(const Field& field) { return {field.offset, field.length}; }
+
+ByteRange place_of_item(const Field& field, std::size_t item) {
+  if (field.def->type != FieldType::Integers || field.packing == Packing::Int64) return place_of(field);
+  if (field.length != store::packed_size(field)) return place_of(field);
+  if (field.packing == Packing::BigEndianWords) return {field.offset + 2 * item, 2};
+  return {field.offset + (field.packing == Packing::LowBitFirst ? item / 8 : item), 1};
+}
+
+const Field* narrowest_at(const Record& record, std::optional<std::size_t> byte) {
+  const Field* best = nullptr;
+  for (const Field& field : record.fields()) {
+    if (byte && place_of(field).contains(*byte) && (best == nullptr || field.length < best->length)) best = &field;
+  }
+  return best;
+}
+
+/// Its name and its value.
+std::pair<std::string, std::string> item_words(const Field& field, std::size_t item) {
+  const std::string index = "[" + std::to_string(item) + "]";
+  if (field.def->type == FieldType::Texts) return {index, std::string(field.texts()[item])};
+  if (field.def->type == FieldType::Integers) return {index, std::to_string(field.item(item))};
+  const NamedValue& named = field.named()[item];
+  return {std::string(named.name), to_text(value_of(named)).append(" ").append(named.unit)};
+}
+
+bool pointer_is_on(const Box& row) {
+  return ImGui::IsWindowHovered(ImGuiHoveredFlags_AllowWhenBlockedByActiveItem) && row.contains(ImGui::GetMousePos());
+}
+
+/// At the right end of a row, leaving the flow of rows as it was.
+bool row_action(Box& row, const char* label, const char* help) {
+  const ImVec2 flow = ImGui::GetCursorScreenPos();
+  const bool pressed =
+      button_in(row.cut_right(button_width(label) - px(6)).inset(px(1), px(1)), label, Emphasis::Plain);
+  explain(help);
+  ImGui::SetCursorScreenPos(flow);
+  return pressed;
+}
+
+void offer_plot(Stage& stage, Box& row, const Series& series) {
+  if (!row_action(row, "Plot", "Plot this value over time")) return;
+  if (!stage.work.is_plotted(series.key)) stage.work.toggle_plot(series);
+  stage.tab = Tab::Plots;
+}
+
+void draw_detail_header(Stage& stage, const Record& record, Box box) {
+  rule_below(box);
+  box = box.inset(px(6), px(5));
+  if (button_in(box.cut_right(button_width("Copy")), "Copy")) ImGui::OpenPopup("copy");
+  if (ImGui::BeginPopup("copy")) {
+    stage.copy_menu_items();
+    ImGui::EndPopup();
+  }
+  if (const std::uint64_t partner = stage.work.navigator.partner(); partner != 0) {
+    const bool is_event = !stage.work.read(partner).is_message();
+    const char* label = record.request != 0 ? "← Request" : is_event ? "Outcome →" : "Answer →";
+    if (button_in(box.cut_right(button_width(label)), label)) stage.work.navigator.select(partner);
+    explain("Go to message " + grouped(partner) + " (A)");
+  }
+  box.cut_left(px(6));
+  box.cut_left(paint_text(box, record.type->name, bold_pen(colours().of(record.from))) + px(8));
+  paint_text(box, "No. " + grouped(record.no), {colours().faint});
+}
+
+void draw_record_words(const Stage& stage, const Record& record) {
+  if (const std::string summary = record.summary(); !summary.empty()) paragraph(summary);
+  std::vector<std::string> facts{device_name(*record.conversation) + " on " + record.link().name};
+  if (record.from != Role::Unknown) facts.push_back("from " + std::string(role_label(record.from)));
+  if (!record.source.empty()) facts.push_back(std::string(record.source) + " → " + std::string(record.destination));
+  facts.push_back(stage.relative_time(record.time));
+  if (record.latency != Record::kNoLatency) facts.push_back("latency " + format_duration(record.latency));
+  paragraph(join(facts, "  ·  "), faint_pen());
+  for (const Finding& finding : record.findings) {
+    flagged_paragraph(finding.severity, finding.text, {colours().of(finding.severity)});
+    ImGui::Indent(px(22));
+    paragraph(std::string(finding.def->advice).append("  (").append(finding.def->code).append(")"),
+              {colours().text, fonts().small});
+    ImGui::Unindent(px(22));
+  }
+}
+
+void draw_section_title(std::string_view title) {
+  const Box row = take_row(px(24));
+  paint_text(row, title, faint_pen());
+  rule_below(row);
+}
+
+std::string frame_words(const Frame& frame) {
+  TextBuffer out;
+  if (frame.kind == FrameKind::Can) out << Hex{frame.can.id, frame.can.extended ? 8 : 3} << "  ";
+  if (frame.kind == FrameKind::Serial) out << "><="[static_cast<std::size_t>(frame.direction)] << ' ';
+  if (frame.kind == FrameKind::Packet) out << "packet of " << frame.data.size() << " bytes";
+  if (frame.kind == FrameKind::Status) out << chars_of(frame.data);
+  if (frame.kind == FrameKind::Can || frame.kind == FrameKind::Serial) out << SpacedHex{frame.data, 64};
+  return out.str();
+}
+
+}  // namespace
+
+void DetailView::draw(Stage& stage, Box box) {
+  const Region region("detail", box, {0, 0}, Region::kFixed);
+  const std::uint64_t no = stage.work.navigator.selected();
+  if (no == 0) return;
+  const Record& record = reader_.read(stage.work.trace(), no);
+  draw_detail_header(stage, record, box.cut_top(px(34)));
+  const float hex_height =
+      std::min(HexView::height_for(record.bytes.size(), box.width()), std::floor(box.height() / 3));
+  const Box hex = box.cut_bottom(record.bytes.empty() ? 0 : hex_height);
+
+  pointed_field_ = narrowest_at(record, pointed_byte_);
+  const Field* lit = pointed_field_ != nullptr || pinned_ == nullptr ? pointed_field_ : record.find(*pinned_);
+  lit_ = lit != nullptr ? place_of(*lit) : ByteRange{};
+  {
+    const Region body("body", box, {px(12), px(8)});
+    draw_record_words(stage, record);
+    ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 0});
+    draw_fields(stage, record);
+    draw_frames(stage, record);
+    ImGui::PopStyleVar();
+  }
+  pointed_byte_ = record.bytes.empty() ? std::nullopt : hex_.draw(hex, record.bytes, lit_);
+  if (pointed_field_ == nullptr || !pointed_byte_) return;
+  const Tooltip tooltip;
+  paragraph("Byte " + std::to_string(*pointed_byte_) + ": " + std::string(pointed_field_->def->name));
+}
+
+void DetailView::draw_fields(Stage& stage, const Record& record) {
+  if (record.fields().empty()) return;
+  draw_section_title("Fields");
+  name_width_ = px(72);
+  for (const Field& field : record.fields()) name_width_ = std::max(name_width_, text_width(field.def->name) + px(16));
+  for (const Field& field : record.fields()) {
+    ImGui::PushID(&field);
+    draw_field(stage, record, field);
+    ImGui::PopID();
+  }
+}
+
+void DetailView::draw_field(Stage& stage, const Record& record, const Field& field) {
+  const bool open = is_list(field) && std::find(open_lists_.begin(), open_lists_.end(), field.def) != open_lists_.end();
+  if (row_button(0, field_row_height(), &field == pointed_field_ || field.def == pinned_)) {
+    pinned_ = pinned_ == field.def ? nullptr : field.def;
+    if (is_list(field) && std::erase(open_lists_, field.def) == 0) open_lists_.push_back(field.def);
+  }
+  ImGui::SetItemAllowOverlap();
+  Box row = last_item_box();
+  stage.note_place("field", field.def->name, row);
+  if (ImGui::GetMousePos().x < row.left + name_width_) explain(field.def->help);
+  if (pointer_is_on(row)) {
+    lit_ = place_of(field);
+    if (row_action(row, "Filter", "Show only the messages with this value"))
+      stage.work.set_filter(filter_for(record, field));
+    if (!is_list(field)) {
+      for (const Series& series : series_in(record, field)) offer_plot(stage, row, series);
+    }
+  }
+  const Box sign = row.cut_left(px(14));
+  if (is_list(field)) paint_disclosure(sign.centre(), open);
+  paint_text(row.cut_left(name_width_), field.def->name, {colours().faint});
+  TextBuffer value;
+  append_field_value(value, field);
+  paint_text(row, value.view());
+  if (open) draw_items(stage, record, field);
+}
+
+void DetailView::draw_items(Stage& stage, const Record& record, const Field& field) {
+  ImGuiListClipper clipper;
+  clipper.Begin(static_cast<int>(field.count), field_row_height());
+  while (clipper.Step()) {
+    for (auto item = static_cast<std::size_t>(clipper.DisplayStart); std::cmp_less(item, clipper.DisplayEnd); ++item) {
+      const ByteRange place = place_of_item(field, item);
+      row_button(item + 1, field_row_height(),
+                 place != place_of(field) && pointed_byte_ && place.contains(*pointed_byte_));
+      ImGui::SetItemAllowOverlap();
+      Box row = last_item_box();
+      const auto [name, value] = item_words(field, item);
+      if (pointer_is_on(row)) {
+        lit_ = place;
+        for (const Series& series : series_in(record, field)) {
+          const bool named = field.def->type == FieldType::Named;
+          if (named ? series.name == printable(name) : series.key.item == item) offer_plot(stage, row, series);
+        }
+      }
+      row.cut_left(px(28));
+      row.cut_left(std::max(name_width_ - px(14), paint_text(row, name, {colours().faint}) + px(12)));
+      paint_text(row, value);
+    }
+  }
+}
+
+void DetailView::draw_frames(const Stage& stage, const Record& record) {
+  if (record.frames.empty()) return;
+  ImGui::Dummy({0, px(4)});
+  draw_section_title("Carried by " + counted(record.frames.size(), "frame"));
+  const Pen number{colours().faint, fonts().mono, Align::Right};
+  const float number_width = text_width(std::to_string(record.frames.back()), fonts().mono) + px(14);
+  ImGuiListClipper clipper;
+  clipper.Begin(static_cast<int>(record.frames.size()), field_row_height());
+  while (clipper.Step()) {
+    for (const std::uint64_t no :
+         record.frames.subspan(clipper.DisplayStart, clipper.DisplayEnd - clipper.DisplayStart)) {
+      Box row = take_row(field_row_height());
+      paint_text(row.cut_left(number_width), std::to_string(no), number);
+      const std::optional<Frame> frame = stage.work.trace().frame(no);
+      const Box offset = row.cut_left(px(84)).inset(px(8));
+      if (frame && frame->time > record.time) {
+        paint_text(offset, "+" + format_duration(frame->time - record.time), faint_pen(Align::Right));
+      }
+      paint_text(row, frame ? frame_words(*frame) : "no longer in memory", {colours().text, fonts().mono});
+    }
+  }
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "ui/views/hex_view.h"
+
+namespace fieldtap::ui {
+
+/// The selected record: its findings, fields, frames and bytes.
+class DetailView {
+ public:
+  void draw(Stage& stage, Box box);
+
+ private:
+  void draw_fields(Stage& stage, const Record& record);
+  void draw_field(Stage& stage, const Record& record, const Field& field);
+  void draw_items(Stage& stage, const Record& record, const Field& field);
+  void draw_frames(const Stage& stage, const Record& record);
+
+  store::RecordReader reader_;
+  HexView hex_;
+  std::optional<std::size_t> pointed_byte_;
+  const Field* pointed_field_ = nullptr;  ///< the narrowest that holds that byte
+  ByteRange lit_;
+  const FieldDef* pinned_ = nullptr;  ///< by a click; it stays lit from record to record
+  std::vector<const FieldDef*> open_lists_;
+  float name_width_ = 0;
+};
+
+}  // namespace fieldtap::ui

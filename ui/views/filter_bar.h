@@ -1,0 +1,24 @@
+#pragma once
+
+#include "ui/model/completion.h"
+#include "ui/views/stage.h"
+
+namespace fieldtap::ui {
+
+/// The filter, applied and checked as it is typed, and the search.
+class FilterBar {
+ public:
+  void draw(Stage& stage, Box box);
+
+ private:
+  void draw_filter(Stage& stage, const Box& box);
+  void draw_search(Stage& stage, const Box& box);
+  void paint_advice(const Workspace& work, const Box& field) const;
+  static int on_edit(ImGuiInputTextCallbackData* data);
+
+  std::string search_;
+  Completion completion_;
+  std::size_t choice_ = 0;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,159 @@
+#include "ui/views/message_list.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/output/notation.h"
+#include "capture/text.h"
+
+namespace fieldtap::ui {
+namespace {
+
+float list_row_height() { return px(22); }
+
+void paint_no_rows(const Workspace& work, const Box& box) {
+  if (!work.rows().complete()) return paint_placeholder(box, "Filtering");
+  if (work.trace().empty()) return paint_placeholder(box, "No messages");
+  paint_placeholder(box, "No message matches the filter", "Clear it to see all " + grouped(work.trace().size()));
+}
+
+}  // namespace
+
+void MessageList::draw(Stage& stage, Box box) {
+  const Region region("messages", box, {0, 0}, Region::kFixed);
+  const Box header = box.cut_top(px(24));
+  stage.page_rows = std::max<std::int64_t>(1, static_cast<std::int64_t>(box.height() / list_row_height()));
+  scroll(stage, box.cut_right(ImGui::GetStyle().ScrollbarSize), stage.page_rows);
+
+  const Matches& matches = stage.work.rows();
+  const bool name_links = stage.work.document().state().report->links.size() > 1;
+  std::vector<Row> rows;
+  const auto end = std::min(matches.size(), static_cast<std::uint64_t>(top_ + stage.page_rows + 1));
+  for (auto row = static_cast<std::uint64_t>(top_); row < end; ++row) rows.push_back(read_row(stage, row, name_links));
+
+  const TimeStyle style = stage.preferences.time;
+  const char* time = style == TimeStyle::Absolute ? "Date and time"
+                     : style == TimeStyle::Delta  ? "Delta (s)"
+                                                  : "Time (s)";
+  rows.push_back({0, {"No.", time, "Device", "From", "Type", "Latency"}, "Summary"});
+  if (const std::pair wanted(style, px(100)); std::exchange(widths_for_, wanted) != wanted) widths_ = {};
+  widen_columns(rows, box.width());
+  paint_cells({header.left, header.top, box.right, header.bottom}, rows.back(), true);
+  rule_below(header);
+  rows.pop_back();
+
+  if (rows.empty()) paint_no_rows(stage.work, box);
+  const Clip clip(box);
+  bool striped = top_ % 2 == 0;
+  for (const Row& row : rows) {
+    const Box line = box.cut_top(list_row_height());
+    if ((striped = !striped)) fill(line, colours().stripe);
+    draw_row(stage, row, line);
+  }
+  if (ImGui::BeginPopup("row menu")) {
+    stage.copy_menu_items();
+    ImGui::EndPopup();
+  }
+}
+
+void MessageList::scroll(Stage& stage, const Box& bar, std::int64_t visible) {
+  const Matches& rows = stage.work.rows();
+  Navigator& navigator = stage.work.navigator;
+  const auto total = static_cast<std::int64_t>(rows.size());
+  top_ = static_cast<std::int64_t>(rows.row_from(top_no_));
+  const std::int64_t kept = top_;
+  if (navigator.following()) top_ = total;
+  if (std::exchange(moves_, navigator.moves()) != navigator.moves()) {
+    const auto row = static_cast<std::int64_t>(rows.row_from(navigator.position()));
+    const bool near = row >= top_ - 1 && row <= top_ + visible;
+    top_ = near ? std::clamp(top_, row - visible + 1, row) : row - visible / 2;
+  }
+  const auto turned = static_cast<std::int64_t>(ImGui::IsWindowHovered() ? ImGui::GetIO().MouseWheel * 3 : 0);
+  if (turned != 0) top_ = std::min(top_, total - visible) - turned;
+  const bool wanted_to_move = top_ != kept;
+  const bool dragged = scrollbar(bar, top_, visible, total);
+  if (dragged || turned > 0) navigator.follow(false);
+  if ((dragged || wanted_to_move) && total > 0) top_no_ = rows.no_at(static_cast<std::uint64_t>(top_));
+}
+
+MessageList::Row MessageList::read_row(Stage& stage, std::uint64_t row, bool name_links) {
+  const Matches& matches = stage.work.rows();
+  const auto before = row == 0 ? std::nullopt : std::optional(stage.work.trace().outline(matches.no_at(row - 1)).time);
+  const Record& record = stage.work.read(matches.no_at(row));
+  Row read{record.no, {}, record.summary(), {}, record.from};
+  read.cells = {std::to_string(record.no),
+                stage.time_text(record.time, before),
+                printable((name_links ? record.link().name + " · " : "") + device_name(*record.conversation)),
+                std::string(role_label(record.from)),
+                std::string(record.type->name),
+                record.latency == Record::kNoLatency ? "" : format_duration(record.latency)};
+  for (const Finding& finding : record.findings) {
+    if (finding.severity <= read.worst) continue;
+    read.worst = finding.severity;
+    read.finding = finding.text;
+  }
+  return read;
+}
+
+/// Columns never shrink while scrolling, so that they stand still.
+void MessageList::widen_columns(const std::vector<Row>& rows, float room) {
+  for (const Row& row : rows) {
+    for (std::size_t column = 0; column < kColumns; ++column) {
+      const bool is_number = row.no != 0 && (column == No || column == Time);
+      widths_[column] =
+          std::max(widths_[column], text_width(row.cells[column], is_number ? fonts().mono : fonts().body));
+    }
+  }
+  widths_[Device] = std::min(widths_[Device], std::floor(room / 4));
+}
+
+void MessageList::paint_cells(Box line, const Row& row, bool is_heading) const {
+  const Colours& c = colours();
+  const std::array<Pen, kColumns> pens{Pen{c.faint, fonts().mono, Align::Right},
+                                       Pen{c.text, fonts().mono, Align::Right},
+                                       Pen{c.faint},
+                                       Pen{c.of(row.from)},
+                                       Pen{},
+                                       Pen{c.faint, fonts().body, Align::Right}};
+  const Box sign = line.cut_left(px(28));
+  if (row.worst) paint_severity(sign.centre(), *row.worst);
+  for (std::size_t column = 0; column < kColumns; ++column) {
+    paint_text(line.cut_left(widths_[column]), row.cells[column],
+               is_heading ? faint_pen(pens[column].align) : pens[column]);
+    line.cut_left(px(14));
+  }
+  line.cut_right(px(4));
+  const float used = paint_text(line, row.summary, is_heading ? faint_pen() : Pen{});
+  line.cut_left(used > 0 ? used + px(12) : 0);
+  if (row.worst && line.width() > px(40)) paint_text(line, row.finding, {c.of(*row.worst)});
+}
+
+void MessageList::draw_row(Stage& stage, const Row& row, const Box& line) const {
+  Navigator& navigator = stage.work.navigator;
+  {
+    const ScopedId id(row.no);
+    hot_spot("row", line);
+  }
+  stage.note_place("row", std::to_string(row.no), line);
+  if (ImGui::IsItemHovered()) fill(line, colours().control);
+  if (ImGui::IsItemClicked(ImGuiMouseButton_Left) || ImGui::IsItemClicked(ImGuiMouseButton_Right))
+    navigator.select(row.no);
+  if (ImGui::IsItemHovered() && ImGui::IsMouseDoubleClicked(ImGuiMouseButton_Left)) navigator.zoom_to_selection();
+  ImGui::OpenPopupOnItemClick("row menu");
+
+  const Matches* hits = stage.work.hits();
+  if (hits != nullptr && hits->contains(row.no)) {
+    fill(line, with_alpha(colours().mark, 0.14F));
+    outline(line, with_alpha(colours().mark, 0.4F));
+  }
+  if (row.no == navigator.selected()) fill(line, with_alpha(colours().accent, 0.24F));
+  if (row.no == navigator.selected() || row.no == navigator.partner()) {
+    fill({line.left, line.top, line.left + px(3), line.bottom}, colours().accent);
+  }
+  if (navigator.cursor_placed() && row.no == navigator.position() && row.no != navigator.selected()) {
+    fill({line.left, line.bottom - px(1), line.right, line.bottom}, with_alpha(colours().cursor, 0.7F));
+  }
+  paint_cells(line, row, false);
+}
+
+}  // namespace fieldtap::ui

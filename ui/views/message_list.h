@@ -1,0 +1,36 @@
+#pragma once
+
+#include "ui/views/stage.h"
+
+namespace fieldtap::ui {
+
+/// The rows that pass the filter. Only those in view are rebuilt from the store.
+class MessageList {
+ public:
+  void draw(Stage& stage, Box box);
+
+ private:
+  enum Column : std::uint8_t { No, Time, Device, From, Type, Latency, kColumns };
+
+  struct Row {
+    std::uint64_t no = 0;
+    std::array<std::string, kColumns> cells;
+    std::string summary, finding;
+    Role from = Role::Unknown;
+    std::optional<Severity> worst;
+  };
+
+  void scroll(Stage& stage, const Box& bar, std::int64_t visible);
+  static Row read_row(Stage& stage, std::uint64_t row, bool name_links);
+  void widen_columns(const std::vector<Row>& rows, float room);
+  void paint_cells(Box line, const Row& row, bool is_heading) const;
+  void draw_row(Stage& stage, const Row& row, const Box& line) const;
+
+  std::int64_t top_ = 0;
+  std::uint64_t top_no_ = 0;  ///< holds the place while rows come and go above it
+  std::uint64_t moves_ = 0;
+  std::array<float, kColumns> widths_{};
+  std::pair<TimeStyle, float> widths_for_;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,176 @@
+#include "ui/views/plots_view.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "capture/text.h"
+
+namespace fieldtap::ui {
+namespace {
+
+std::string plotted_number(double value, const Series& series) {
+  const bool whole = std::abs(value) < 1e15 && value == std::floor(value);
+  return (whole ? fmt::format("{:.0f}", value) : fmt::format("{:.6g}", value)) +
+         (series.unit.empty() ? "" : " " + series.unit);
+}
+
+/// A value holds until the next one comes, so it is drawn as steps. A latency is of its moment alone.
+void paint_curve(const Stage& stage, const Series& series, const Envelope& envelope, const Box& box) {
+  const TimeAxis& axis = stage.work.navigator.axis();
+  const bool holds = series.key.field != nullptr;
+  const double low = holds ? envelope.low : std::min(0.0, envelope.low), range = envelope.high / 2 - low / 2;
+  const auto y_of = [&](double value) {
+    return std::floor(range > 0 ? box.bottom - static_cast<float>((value / 2 - low / 2) / range) * box.height()
+                                : box.middle());
+  };
+  const ImU32 colour = holds ? colours().accent : colours().hmi;
+  std::optional<ImVec2> pen;
+  if (envelope.before) pen = ImVec2{box.left, y_of(envelope.before->value)};
+  const auto hold_until = [&](float x) {
+    if (!pen || !holds) return;
+    fill({pen->x, pen->y, x, box.bottom + px(8)}, with_alpha(colour, 0.08F));
+    fill({pen->x, pen->y, x + 1, pen->y + px(2)}, colour);
+  };
+  const bool sparse = static_cast<float>(envelope.columns.size()) < box.width() / px(6);
+  for (const Stretch& column : envelope.columns) {
+    const float x = x_on(box, axis, column.first.time), from = !holds ? y_of(low) : pen ? pen->y : y_of(column.low);
+    hold_until(x);
+    fill({x, std::min(from, y_of(column.high)), x + px(1), std::max(from, y_of(column.low)) + px(2)},
+         holds ? colour : with_alpha(colour, 0.55F));
+    pen = ImVec2{x, y_of(column.last.value)};
+    if (sparse) ImGui::GetWindowDrawList()->AddCircleFilled({x + 0.5F, pen->y + px(1)}, px(3), colour, 10);
+  }
+  hold_until(std::min(box.right, x_on(box, axis, stage.work.trace().end)));
+
+  for (const double value : {envelope.high, low}) {
+    const std::string text = plotted_number(value, series);
+    const float y = y_of(value);
+    const Box plate{box.right - text_width(text, fonts().small) - px(10), y - px(7), box.right - px(2), y + px(8)};
+    fill(plate, with_alpha(colours().pane, 0.85F), px(3));
+    paint_text(plate, text, faint_pen(Align::Centre));
+  }
+}
+
+/// True if the plot is to go.
+bool draw_legend(const Stage& stage, const Plot& plot, Box box) {
+  box = box.inset(0, px(6));
+  box.cut_left(px(12));
+  Box first = box.cut_top(px(20));
+  const bool removed = button_in(first.cut_right(px(24)).inset(px(2)), "×");
+  explain("Remove this plot");
+  hot_spot("name", first);
+  explain(plot.series().name + " of " + plot.series().device + ". The number below is its value at the cursor");
+  paint_text(first, plot.series().name);
+  paint_text(box.cut_top(px(17)), plot.series().device, faint_pen());
+  const std::optional<Sample> sample = plot.sample_at(stage.work.navigator.cursor());
+  paint_text(box.cut_top(px(22)), sample ? plotted_number(sample->value, plot.series()) : "–", bold_pen());
+  return removed;
+}
+
+void explain_sample(const Stage& stage, const Plot& plot, Nanos time) {
+  const std::optional<Sample> sample = plot.sample_at(time);
+  if (!sample) return;
+  const Tooltip tooltip;
+  paragraph(plot.series().name + " = " + plotted_number(sample->value, plot.series()), bold_pen());
+  paragraph("sent at " + stage.relative_time(sample->time), faint_pen());
+}
+
+}  // namespace
+
+void PlotsView::draw(Stage& stage, Box box) {
+  const Region region("plots", box, {0, 0}, Region::kFixed);
+  Workspace& work = stage.work;
+  plot_something(work);
+  const auto& plots = work.plots();
+  if (plots.empty()) {
+    const bool none = work.catalog().complete() && work.catalog().all().empty();
+    return paint_placeholder(box, none ? "This trace holds no values or latencies" : "No plot chosen",
+                             none ? "" : "Choose values above, or press Plot beside a field");
+  }
+  const Box bar = box.cut_right(scrollbar_width()), track{box.left + gutter_width(), box.top, box.right, box.bottom};
+  const float count = static_cast<float>(plots.size()), height = std::floor(std::max(px(72), box.height() / count));
+  const TrackInput::Result input = input_.run(stage, "track", track);
+  const bool over_names = ImGui::IsWindowHovered() && ImGui::GetMousePos().x < track.left;
+  scroll_ += static_cast<std::int64_t>(input.scroll - (over_names ? ImGui::GetIO().MouseWheel * px(48) : 0));
+  scrollbar(bar, scroll_, static_cast<std::int64_t>(box.height()), static_cast<std::int64_t>(height * count));
+  const Nanos pointed = work.navigator.axis().time_at(ImGui::GetMousePos().x - track.left);
+  if (input.clicked) work.navigator.move_cursor(pointed);
+
+  paint_grid(stage, track);
+  box.top -= static_cast<float>(scroll_);
+  for (std::size_t at = 0; at < plots.size(); ++at) {
+    const Plot& plot = *plots[at];
+    Box row = box.cut_top(height);
+    if (row.bottom < track.top || row.top > track.bottom) continue;
+    const ScopedId id(at);
+    if (at > 0) rule_above(row);
+    if (draw_legend(stage, plot, row.cut_left(gutter_width())))
+      stage.later([&work, s = plot.series()] { work.toggle_plot(s); });
+    const Clip clip(row);
+    const Envelope envelope = plot.envelope(work.navigator.axis());
+    if (!envelope.empty()) paint_curve(stage, plot.series(), envelope, row.inset(0, px(12)));
+    if (input.hovered && row.contains(ImGui::GetMousePos())) explain_sample(stage, plot, pointed);
+  }
+  paint_cursor_and_marks(stage, track);
+}
+
+/// An empty tab would explain nothing, so it starts with the first values that move, and a latency.
+void PlotsView::plot_something(Workspace& work) {
+  constexpr std::size_t kFirstValues = 3;
+  has_plotted_ = has_plotted_ || !work.plots().empty();
+  if (has_plotted_ || !work.catalog().complete()) return;
+  const std::span<const Series> all = work.catalog().all();
+  const auto is_latency = [](const Series& series) { return series.key.field == nullptr; };
+  const bool any_varies =
+      std::any_of(all.begin(), all.end(), [&](const Series& s) { return s.varies && !is_latency(s); });
+  for (const Series& series : all) {
+    if (!is_latency(series) && series.varies == any_varies && work.plots().size() < kFirstValues)
+      work.toggle_plot(series);
+  }
+  if (const auto latency = std::find_if(all.begin(), all.end(), is_latency); latency != all.end())
+    work.toggle_plot(*latency);
+}
+
+void PlotsView::draw_chooser(Stage& stage, Box box) {
+  const char* label = "Choose values…";
+  const Box place = box.cut_right(button_width(label));
+  if (button_in(place, label, Emphasis::Plain)) ImGui::OpenPopup("series");
+  stage.note_place("choose plots", "", place);
+  ImGui::SetNextWindowPos({place.right, place.bottom + px(2)}, ImGuiCond_Always, {1, 0});
+  ImGui::SetNextWindowSize(
+      {px(460), std::clamp(ImGui::GetIO().DisplaySize.y - place.bottom - px(10), px(120), px(380))});
+  if (!ImGui::BeginPopup("series")) return;
+  if (ImGui::IsWindowAppearing()) ImGui::SetKeyboardFocusHere();
+  text_field("wanted", "Part of a name or a device", wanted_);
+  draw_series_list(stage.work);
+  if (ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape))) ImGui::CloseCurrentPopup();
+  ImGui::EndPopup();
+}
+
+void PlotsView::draw_series_list(Workspace& work) {
+  const Region region("list", free_box());
+  const std::string wanted = to_lower(trim(wanted_));
+  std::vector<const Series*> listed;
+  for (const Series& series : work.catalog().all()) {
+    if (wanted.empty() || to_lower(series.name + " " + series.device).find(wanted) != std::string::npos)
+      listed.push_back(&series);
+  }
+  ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 0});
+  ImGuiListClipper clipper;
+  clipper.Begin(static_cast<int>(listed.size()), px(24));
+  while (clipper.Step()) {
+    for (auto at = static_cast<std::size_t>(clipper.DisplayStart); std::cmp_less(at, clipper.DisplayEnd); ++at) {
+      const Series& series = *listed[at];
+      if (row_button(at, px(24))) work.toggle_plot(series);
+      Box row = last_item_box().inset(px(6));
+      paint_text(row.cut_left(px(22)), work.is_plotted(series.key) ? "✓" : "", bold_pen(colours().accent));
+      row.cut_left(paint_text(row, series.name) + px(12));
+      paint_text(row, series.device, faint_pen(Align::Right));
+    }
+  }
+  ImGui::PopStyleVar();
+}
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "ui/views/track.h"
+
+namespace fieldtap::ui {
+
+/// Values over time, on the timeline's axis.
+class PlotsView {
+ public:
+  void draw(Stage& stage, Box box);
+  /// The button that opens the list of all series.
+  void draw_chooser(Stage& stage, Box box);
+
+ private:
+  void plot_something(Workspace& work);
+  void draw_series_list(Workspace& work);
+
+  TrackInput input_;
+  std::int64_t scroll_ = 0;
+  std::string wanted_;
+  bool has_plotted_ = false;
+};
+
+}  // namespace fieldtap::ui

@@ -1,0 +1,161 @@
+#include "ui/views/timeline_view.h"
+
+#include <algorithm>
+
+#include "analysis/output/notation.h"
+#include "capture/text.h"
+#include "dissectors/protocol.h"
+#include "ui/views/timeline_header.h"
+
+namespace fieldtap::ui {
+namespace {
+
+void paint_lane_names(const LaneGroup& group, Box box, float lane_height) {
+  const Conversation& of = *group.conversation;
+  const Box whole = box;
+  Box roles = box.cut_right(px(44));
+  for (int lane = 0; lane < group.lanes; ++lane) {
+    const Role role = group.roles[lane];
+    paint_text(roles.cut_top(lane_height).inset(px(3)).cut_top(lane_height - (lane_height > px(36) ? px(6) : -px(2))),
+               role_label(role), {colours().of(role), fonts().bold, Align::Centre});
+  }
+  box.cut_left(px(12));
+  const std::string name =
+      of.label.empty() ? std::string(of.protocol->name) : std::string(of.protocol->name) + " " + of.label;
+  const std::string more = !of.server.empty() ? of.server : counted(group.records, "record");
+  if (box.height() >= px(40)) {
+    paint_text({box.left, box.middle(), box.right, box.middle() + px(17)}, more, faint_pen());
+    box = {box.left, box.middle() - px(18), box.right, box.middle()};
+  }
+  paint_text(box, name);
+  if (!ImGui::IsWindowHovered() || !ImGui::IsMouseHoveringRect(whole.min(), whole.max())) return;
+  const Tooltip tooltip;
+  paragraph(device_name(of), bold_pen());
+  paragraph(of.protocol->title);
+  if (!of.client.empty()) paragraph("Asked by " + of.client);
+  paragraph(counted(group.records, "record") + ", each in the lane of its sender", faint_pen());
+}
+
+void explain_record(Stage& stage, const LaneHit& hit) {
+  const Record& record = stage.work.read(hit.no);
+  paragraph(record.type->name, bold_pen(colours().of(record.from)));
+  ImGui::SameLine();
+  paragraph("No. " + grouped(record.no) + " at " + stage.relative_time(record.time), {colours().faint});
+  paragraph(record.summary());
+  if (record.frames.size() > 1) {
+    paragraph(counted(record.frames.size(), "frame") + " in " + format_duration(record.end_time - record.time),
+              faint_pen());
+  }
+  if (record.latency != Record::kNoLatency) paragraph("Answered after " + format_duration(record.latency), faint_pen());
+  for (const Finding& finding : record.findings) flagged_paragraph(finding.severity, finding.text);
+  if (hit.more_findings > 0) paragraph("Findings in " + grouped(hit.more_findings) + " more; zoom in", faint_pen());
+}
+
+void explain_hit(Stage& stage, const LaneHit& hit) {
+  const Tooltip tooltip;
+  if (hit.block) {
+    paragraph(counted(hit.block->count, "message") + " in " + format_duration(hit.block->time.length()), bold_pen());
+    paragraph("Turn the wheel or double-click to zoom in", faint_pen());
+  } else if (const auto frame = stage.work.trace().frame(hit.frame)) {
+    TextBuffer line;
+    append_frame_line(line, *frame, stage.work.trace().origin);
+    paragraph("Frame " + grouped(frame->no) + " of message " + grouped(hit.no), bold_pen());
+    paragraph(trim(line.view()), {colours().text, fonts().mono});
+  } else {
+    explain_record(stage, hit);
+  }
+}
+
+void act_on_lanes(Stage& stage, const TrackInput::Result& input, const std::optional<LaneHit>& hit, const Box& track) {
+  Navigator& navigator = stage.work.navigator;
+  const Nanos time = navigator.axis().time_at(ImGui::GetMousePos().x - track.left);
+  if (input.hovered && hit) explain_hit(stage, *hit);
+  if (input.clicked) hit ? navigator.select(hit->no) : navigator.move_cursor(time);
+  if (!input.double_clicked) return;
+  if (hit && !hit->block) {
+    navigator.marks = {};
+    navigator.zoom_to_selection();
+  } else {
+    navigator.zoom(8, time);
+  }
+}
+
+void paint_no_lanes(const Stage& stage, const Box& box) {
+  const Document& document = stage.work.document();
+  if (document.running()) return paint_placeholder(box, document.live() ? "Waiting for traffic" : "Loading");
+  paint_placeholder(box, "No messages in " + counted(stage.work.trace().frames, "frame"),
+                    "If the protocol was not detected, name it under File > Protocols and maps");
+}
+
+}  // namespace
+
+void TimelineView::draw(Stage& stage, Box box) {
+  const Region region("timeline", box, {0, 0}, Region::kFixed);
+  Box header = box.cut_top(header_height());
+  draw_view_buttons(stage, header.cut_left(gutter_width()));
+  header.cut_right(scrollbar_width());
+  stage.work.navigator.set_width(header.width());
+  draw_overview(stage, header.cut_top(px(34)).inset(0, px(6)));
+  ruler_input_.run(stage, "ruler", header, true);
+  stage.note_place("ruler", "", header);
+  rule_above(box);
+  box.cut_top(1);
+  if (stage.work.trace().empty()) return paint_no_lanes(stage, box);
+  draw_lanes(stage, box);
+  paint_ruler(stage, header);
+}
+
+void TimelineView::draw_lanes(Stage& stage, Box box) {
+  layout_.update(stage.work.shared_trace(), {px(22), px(26), px(64), box.height() - px(2)});
+  reveal_selection(stage, box.height());
+  const Box bar = box.cut_right(scrollbar_width());
+  const Box track{box.left + gutter_width(), box.top, box.right, box.bottom};
+  const TrackInput::Result input = lanes_input_.run(stage, "lanes", track);
+  stage.note_place("lanes", "", track);
+  const bool over_names = ImGui::IsWindowHovered() && ImGui::GetMousePos().x < track.left;
+  scroll_ += static_cast<std::int64_t>(input.scroll - (over_names ? ImGui::GetIO().MouseWheel * px(48) : 0));
+  scrollbar(bar, scroll_, static_cast<std::int64_t>(box.height()), static_cast<std::int64_t>(layout_.height()));
+
+  const Clip clip(box);
+  paint_grid(stage, track);
+  std::optional<LaneHit> hit;
+  const auto scroll = static_cast<float>(scroll_);
+  for (const LaneGroup& group : layout_.between(scroll, scroll + box.height())) {
+    Box row{box.left, box.top + group.top - scroll, box.right, box.top + group.top + group.height - scroll};
+    rule_below(row);
+    if (group.conversation == nullptr) {
+      draw_link_heading(group, row);
+      continue;
+    }
+    paint_lane_names(group, row.cut_left(gutter_width()), layout_.lane_height());
+    const Clip track_clip(track);
+    if (const auto found = LanePainter(stage, group, row).paint()) hit = found;
+  }
+  paint_cursor_and_marks(stage, track);
+  act_on_lanes(stage, input, hit, track);
+}
+
+void TimelineView::reveal_selection(const Stage& stage, float height) {
+  const std::uint64_t no = stage.work.navigator.selected();
+  if (std::exchange(revealed_, no) == no || no == 0) return;
+  const std::optional<float> top = layout_.top_of(stage.work.trace().outline(no).lane);
+  if (!top) return;
+  const float lane = layout_.lane_height();
+  scroll_ = std::min(std::max(scroll_, static_cast<std::int64_t>(*top + 2 * lane - height)),
+                     static_cast<std::int64_t>(*top - lane));
+}
+
+void TimelineView::draw_link_heading(const LaneGroup& group, const Box& row) {
+  ImGui::PushID(group.link);
+  if (hot_spot("fold", {row.left, row.top, row.left + gutter_width(), row.bottom})) layout_.toggle_fold(*group.link);
+  explain(group.folded ? "Show the lanes of this link" : "Hide the lanes of this link");
+  ImGui::PopID();
+  Box line{row.left, row.top, row.right, row.bottom - 1};
+  fill(line, blend(colours().pane, colours().control, 0.6F));
+  paint_disclosure(line.cut_left(px(24)).centre(), !group.folded);
+  line.cut_left(paint_text(line, group.link->name, bold_pen()) + px(10));
+  paint_text(line, counted(group.records, "record") + (group.link->timed ? "" : "; the input has no times"),
+             faint_pen());
+}
+
+}  // namespace fieldtap::ui

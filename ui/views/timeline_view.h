@@ -1,0 +1,25 @@
+#pragma once
+
+#include "ui/views/lane_painter.h"
+
+namespace fieldtap::ui {
+
+/// The overview strip, the ruler and the lanes.
+class TimelineView {
+ public:
+  void draw(Stage& stage, Box box);
+  float wanted_height() const { return header_height() + layout_.full_height() + px(8); }
+
+ private:
+  static float header_height() { return px(58); }
+  void draw_lanes(Stage& stage, Box box);
+  void reveal_selection(const Stage& stage, float height);
+  void draw_link_heading(const LaneGroup& group, const Box& row);
+
+  LaneLayout layout_;
+  TrackInput ruler_input_, lanes_input_;
+  std::int64_t scroll_ = 0;
+  std::uint64_t revealed_ = 0;
+};
+
+}  // namespace fieldtap::ui
