@@ -139,7 +139,7 @@ class Sending(BusCase):
 
     def test_sending_waits_for_a_full_queue_and_keeps_fd_and_order(self):
         # vcan has no queue of its own; this one holds a few frames, and refuses more with ENOBUFS as a controller does.
-        self.run_program("tc", "qdisc", "add", "dev", BUS, "root", "tbf", "rate", "40kbit", "burst", "100", "limit", "100")
+        self.run_program(*f"tc qdisc add dev {BUS} root tbf rate 40kbit burst 100 limit 100".split())
         self.addCleanup(self.run_program, "tc", "qdisc", "delete", "dev", BUS, "root")
         dump, path = self.candump(), self.folder / "adapter"
         self.start("bridge", f"slcan-pty:{path}", f"can:{BUS}")
