@@ -71,10 +71,13 @@ bool Exchanges::judge_retry(const Telegram& telegram, Record& record) {
   record.repeat = true;
   const std::string after =
       timed_ ? " after " + format_duration(std::max<Nanos>(0, record.time - sender.last_sent)) : "";
-  record.flag(kRetry, fmt::format("sent again{}; the copy before {}", after,
-                                  mended            ? "was damaged"
-                                  : last != nullptr ? "went unanswered"
-                                                    : "was answered, but its sender missed that"));
+  const bool was_answered = last == nullptr || last->misanswered;
+  const bool doubles = was_answered && !mended && !telegram.counter && telegram.letter() == Letter::LcdWrite;
+  record.flag(kRetry, fmt::format("sent again{}; the copy before {}{}", after,
+                                  mended         ? "was damaged"
+                                  : was_answered ? "was answered, but its sender missed that"
+                                                 : "went unanswered",
+                                  doubles ? ", so the text is written twice" : ""));
   if (last != nullptr) sender.open.pop_back();
   return true;
 }
@@ -164,6 +167,7 @@ bool Exchanges::pair(const Telegram& telegram, bool intact, Record& record) {
   }
   if (!intact || mismatch) {
     found->owed = false;
+    found->misanswered = true;
     return true;
   }
   if (letter == Letter::Nack) {

@@ -32,6 +32,7 @@ class Exchanges {
     std::optional<std::uint8_t> counter;
     bool damaged;
     bool owed;  // its answer is still due: not overdue, not optional, and nothing that may have been it was seen
+    bool misanswered = false;  // by a damaged answer, or one with another counter
     std::uint64_t no = 0;
   };
   /// What one side has asked.

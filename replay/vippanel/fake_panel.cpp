@@ -87,8 +87,7 @@ void FakePanel::obey(const Telegram& command, const Asked& asked) {
 }
 
 bool FakePanel::permits(const Telegram& command, PeerId peer) {
-  const bool overruns = state_.type && command.body.size() > state_.type->buffer;
-  if (!command.fits || overruns || !state_.accepts(*command.command, command.data)) return false;
+  if (!command.fits || overruns(command) || !state_.accepts(*command.command, command.data)) return false;
   if (command.letter() == Letter::Force) return connection_.force(peer, command.data[0] != 0, now_);
   return connection_.admits(peer);
 }

@@ -31,6 +31,7 @@ class Panel : public Station {
   virtual std::optional<Asked> take_request(Letter /*answer*/) { return std::nullopt; }
   virtual bool gives_up_reporting_start() const = 0;
 
+  bool overruns(const Telegram& command) const { return state_.type && command.body.size() > state_.type->buffer; }
   void answer(const Asked& asked, const Payload& payload);
   /// Queues what nobody asked for.
   void report(Payload payload);

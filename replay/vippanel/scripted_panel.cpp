@@ -8,7 +8,7 @@ void ScriptedPanel::obey(const Telegram& command, const Asked& asked) {
   using Plan = Expectations::Plan;
   peer_ = asked.peer;
   const Plan plan = expected_.take(asked.letter);
-  const bool valid = command.fits && PanelState::is_valid(*command.command, command.data);
+  const bool valid = command.fits && !overruns(command) && PanelState::is_valid(*command.command, command.data);
   open_ = asked;
   if (plan == Plan::Refuse) return;
   if (valid && asked.letter != Letter::Hello && reporting_start()) stop_reporting();
