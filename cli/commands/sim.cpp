@@ -38,7 +38,12 @@ int run_sim(const Arguments& arguments) {
   std::optional<LastState> last_state;
   if (arguments.has("--state-from")) {
     const Protocol& protocol = fake.device.protocol(fake.device.usual_medium());
-    fake.initial_state = last_state.emplace(arguments.text("--state-from"), fake.profile.settings).mirrors_of(protocol);
+    // The recording is of this device, so it is read with the device's options, such as the size of its LCD.
+    DecodeSettings settings = fake.profile.settings;
+    ProtocolChoice defaults = fake.device.decoding(fake.device.usual_medium());
+    defaults.pinned = false;
+    settings.choices.insert(settings.choices.begin(), std::move(defaults));
+    fake.initial_state = last_state.emplace(arguments.text("--state-from"), settings).mirrors_of(protocol);
     if (fake.initial_state.empty()) {
       throw Error(fmt::format("{}: no {} device was found in it; see what it holds with fieldtap state",
                               arguments.text("--state-from"), protocol.name));
