@@ -1,4 +1,4 @@
-"""The CANopen and Trilys fakes and samples, as real programs: against python-can and tshark, each other, and in replay."""
+"""The CANopen and Trilys fakes and samples, as real programs: against python-can, tshark and each other."""
 import binascii
 import json
 import struct
@@ -82,6 +82,14 @@ class AgainstPythonCan(CanopenCase):
         shown = self.state(recording)
         self.assertEqual((shown["node"], shown["lcd"]), (0x42, ["Ligne 1         ", "-12345  Dernier←"]))
 
+    def test_a_recording_stands_in_for_a_four_row_display(self):
+        recording = self.write("tall.log", "(1.000000) can0 610#2F00460021\n(1.001000) can0 590#6000460021\n"
+                                           "(1.002000) can0 510#040104446F6E65\n")
+        display = self.serve("sim", "trilys:lcd=4x16", "--role", "hmi", "--state-from", recording)
+        self.assertEqual(self.peer().ask("610#40004600"), "4F00460021")
+        display.type("state")
+        display.wait_for("│Done")
+
     def test_the_node_takes_blocks_and_gives_segments(self):
         self.serve("sim", NODE, "--role", "hmi", "--map", EDS)
         master = self.peer()
@@ -93,7 +101,8 @@ class AgainstPythonCan(CanopenCase):
         segments = [recipe[at:at + 7].ljust(7, b"\0") for at in range(0, len(recipe), 7)]
         self.assertEqual(master.ask("605#C600210000040000"), "A40021007F000000")
         for block, last in ((segments[:127], 0), (segments[127:], 0x80)):
-            master.send(*(f"605#{no | (last if no == len(block) else 0):02X}{data.hex()}" for no, data in enumerate(block, 1)))
+            for no, data in enumerate(block, 1):
+                master.send(f"605#{no | (last if no == len(block) else 0):02X}{data.hex()}")
             self.assertEqual(master.next_on(0x585), f"A2{len(block):02X}7F0000000000")
         end = struct.pack("<BH5x", 0xC1 | (-len(recipe) % 7) << 2, binascii.crc_hqx(recipe, 0))
         self.assertEqual(master.ask(f"605#{end.hex()}"), "A100000000000000")
