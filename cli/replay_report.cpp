@@ -13,7 +13,10 @@ void ReplayReport::on_deviation(const Deviation& deviation) {
 
 std::string ReplayReport::verdict(const ReplayTally& tally, bool endless) {
   const std::string stop =
-      tally.finished || endless ? "" : fmt::format("stopped after step {} of {}: ", tally.position, tally.total);
+      tally.finished || endless
+          ? ""
+          : fmt::format("{}stopped after step {} of {}: ", tally.peer_lost ? "the peer is silent; " : "",
+                        tally.position, tally.total);
   const std::string found = tally.deviations == 0   ? "no differences"
                             : tally.deviations == 1 ? "1 difference"
                                                     : fmt::format("{} differences", tally.deviations);

@@ -16,7 +16,7 @@ int run_generate(const Arguments& arguments) {
   refuse_to_overwrite_input(arguments.text("--write"), path);
   Scenario scenario =
       parse_scenario(read_text_file(path == "-" ? "/dev/stdin" : path), path, profile_from(arguments).settings.maps);
-  if (scenario.steps.empty()) throw Error(path + ": no message in it; add a line such as 'plc ask_alive'");
+  if (scenario.steps.empty()) fmt::print(stderr, "{}: no message in it, so the capture is empty\n", printable(path));
   rehearse(scenario);
 
   Generator generator(scenario);

@@ -104,6 +104,8 @@ Fault parse_fault(std::string_view text) {
   Fault fault{std::string(trim(text)), syntax.kind};
   read_aim(options, fault);
   fault.duration = options.duration(syntax.duration_option).value_or(syntax.usual_duration);
+  const bool holds_back = syntax.kind == Fault::Kind::Delay || syntax.kind == Fault::Kind::Split;
+  if (holds_back && fault.duration > 3600 * kSecond) options.reject(syntax.duration_option, "a time of at most 1h");
   fault.place = options.integer(syntax.place_option, syntax.kind == Fault::Kind::Corrupt ? 0 : 1, 1 << 20);
   fault.seen = options.flag("seen");
   if (condition < text.size()) {

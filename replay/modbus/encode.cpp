@@ -57,13 +57,17 @@ std::vector<std::uint16_t> Draft::values() const {
   return {given.begin(), given.end()};
 }
 
-ByteVector Draft::payload(const Layout& layout) const {
+ByteVector Draft::payload(const Layout& layout, const Request* request) const {
   if (layout.tail == Tail::None) return {};
   if (layout.tail == Tail::Counted || layout.tail == Tail::Open) {
     if (message_.has(kData.name)) return message_.data(kData.name);
     if (function_->type == &kDiagnostics) return {0, 0};
     if (function_->type == &kDeviceIdentification && from_ == kClient) return {kMeiDeviceIdentification, 1, 0};
     return function_->known() ? message_.data(kData.name) : ByteVector();
+  }
+  if (from_ == kServer && function_->reads() && !message_.has(kValues.name)) {
+    const std::size_t asked = request != nullptr ? std::min<std::size_t>(request->quantity, function_->most) : 1;
+    return pack_values(function_->table, std::vector<std::uint16_t>(asked));
   }
   const std::vector<std::uint16_t> list = values();
   if (layout.tail != Tail::OneValue) return pack_values(function_->table, list);
@@ -99,7 +103,7 @@ ByteVector Draft::pdu(const Request* request) const {
   const Layout& layout = function_->layout(from_);
   std::vector<std::uint16_t> numbers;
   for (const Slot& slot : layout.slots()) numbers.push_back(slot_value(layout, slot, request));
-  append_pdu(out, code_, layout, numbers, payload(layout));
+  append_pdu(out, code_, layout, numbers, payload(layout, request));
   return out;
 }
 

@@ -11,7 +11,7 @@ class Draft {
   /// Throws Error for a field that is missing or does not fit.
   Draft(const Message& message, Role from, const Station& station);
 
-  /// A response takes the address and quantity that it does not give from `request`.
+  /// A response takes the address and quantity that it does not give from `request`, and without values reads zeros.
   ByteVector pdu(const Request* request = nullptr) const;
 
   std::uint8_t function() const { return code_; }
@@ -21,7 +21,7 @@ class Draft {
  private:
   void read_address(const Station& station);
   std::vector<std::uint16_t> values() const;
-  ByteVector payload(const Layout& layout) const;
+  ByteVector payload(const Layout& layout, const Request* request) const;
   std::uint16_t slot_value(const Layout& layout, const Slot& slot, const Request* request) const;
 
   const Message& message_;

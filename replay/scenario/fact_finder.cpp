@@ -1,6 +1,9 @@
 #include "replay/scenario/fact_finder.h"
 
+#include <algorithm>
+
 #include "dissectors/bare_link.h"
+#include "dissectors/common_findings.h"
 
 namespace fieldtap {
 
@@ -23,11 +26,19 @@ void FactFinder::note_step(const Record& record, std::size_t step) {
   facts.traits |= record.traits;
   facts.understood = record.type != &bare::kFrame;
   facts.failed = delivery_failure(record) != nullptr;
+  facts.open = record.asks && !facts.failed;
+  facts.cut_off = record.has(kCapturePartial);
+  // A dissector lowers a finding to a note where the capture's start explains it.
+  facts.orphan = !record.asks && record.request == 0 &&
+                 std::any_of(record.findings.begin(), record.findings.end(), [](const Finding& finding) {
+                   return finding.severity == Severity::Note && finding.def->severity != Severity::Note;
+                 });
   facts.matches_filter = filter_.matches(record);
   facts.duration = std::max<Nanos>(0, record.end_time - record.time);
   facts.request = step_of(record.request);
   if (facts.request != kNoStep && scenario_.steps[facts.request].facts.answer == kNoStep) {
     scenario_.steps[facts.request].facts.answer = step;
+    scenario_.steps[facts.request].facts.open = false;
   }
   step_by_record_[record.no] = step;
   if (record.asks) latest_step_[{record.conversation, record.from}] = step;
@@ -37,8 +48,10 @@ void FactFinder::note_other(const Record& record) {
   if (record.is_message() && record.repeat) {
     const auto original = latest_step_.find({record.conversation, record.from});
     if (original != latest_step_.end()) step_by_record_[record.no] = original->second;
-  } else if (const std::size_t step = step_of(record.request); step != kNoStep && delivery_failure(record) != nullptr) {
-    scenario_.steps[step].facts.failed = true;
+  } else if (const std::size_t step = step_of(record.request); step != kNoStep) {
+    StepFacts& facts = scenario_.steps[step].facts;
+    facts.failed = facts.failed || delivery_failure(record) != nullptr;
+    facts.open = facts.open && !facts.failed && !record.is_message();
   }
 }
 

@@ -37,6 +37,9 @@ struct StepFacts {
   TypeTraits traits = 0;
   bool understood = false;  ///< a dissector knew its bytes, so that its traits are known
   bool failed = false;      ///< it went unanswered or unacknowledged there too
+  bool open = false;        ///< it asks, and nothing more was heard of it
+  bool cut_off = false;     ///< the capture holds only a part of it
+  bool orphan = false;      ///< it answers something from before the capture
   bool matches_filter = false;
   Nanos duration = 0;
   std::size_t request = kNoStep, answer = kNoStep;

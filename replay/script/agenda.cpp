@@ -15,7 +15,7 @@ Agenda::Agenda(const Scenario& scenario, const ReplayRules& rules) : scenario_(s
 
 bool Agenda::is_optional(const Step& step) const {
   if (step.message().from == rules_.role) return false;
-  if (step.facts.protocol == nullptr || !scenario_.tracks[step.track].device) return true;
+  if (step.facts.protocol == nullptr || step.facts.cut_off || !scenario_.tracks[step.track].device) return true;
   if (rules_.ignored_types.contains(step.expectation().message.type)) return true;
   return (step.facts.traits & kKeepAlive) != 0 && !step.is_answer() && step.within == kNever;
 }

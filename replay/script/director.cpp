@@ -24,9 +24,6 @@ class Rehearsal {
       throw Error(fmt::format("{}: '{}' cannot be sent here; if it is an answer, put its request above it",
                               scenario_.place_of(step), abridged(scenario_.text_of(step))));
     }
-    playing_ = kNoStep;
-    stage.finish();
-    stage.expire();
   }
 
  private:
@@ -42,8 +39,8 @@ class Rehearsal {
   }
 
   void note(std::size_t link, const Record& record, bool preview) {
-    Step* step = playing_ != kNoStep ? &scenario_.steps[playing_] : nullptr;
-    const bool of_step = step != nullptr && scenario_.tracks[step->track].link == link && record.is_message() &&
+    Step* step = &scenario_.steps[playing_];
+    const bool of_step = scenario_.tracks[step->track].link == link && record.is_message() &&
                          (step->is_raw() ? record.from == step->message().from && (record.traits & kAcknowledge) == 0
                                          : step->pattern->same_type(record));
     if (of_step) step->facts.traits |= record.traits;
@@ -62,7 +59,7 @@ class Rehearsal {
   Scenario& scenario_;
   std::deque<FactFinder> finders_;  ///< by link, since each link's decoder numbers its own records
   std::map<const Pattern*, std::shared_ptr<const Pattern>> learnt_;  ///< the laps of a repeat share theirs
-  std::size_t playing_ = kNoStep;
+  std::size_t playing_ = 0;
 };
 
 }  // namespace

@@ -27,6 +27,7 @@ struct ReplayTally {
   std::uint64_t sent = 0, checked = 0, deviations = 0;
   std::uint64_t position = 0, total = 0;  ///< steps done in this lap, and in a whole one
   bool finished = false;                  ///< not if it was stopped before the end
+  bool peer_lost = false;                 ///< it stopped by itself, since the peer has fallen silent
 
   bool operator==(const ReplayTally&) const = default;
 };

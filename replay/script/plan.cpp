@@ -111,7 +111,7 @@ void leave_out_steps(Scenario& scenario, const ReplayPlan& plan) {
     const bool own = step.message().from == plan.role;
     const bool may_write = (step.facts.traits & (kWrites | kFlash)) != 0 || (step.is_raw() && !step.facts.understood);
     const bool out_of_range = !scenario.from_capture && (step.at < plan.excerpt.from || step.at > plan.excerpt.to);
-    step.left_out = step.left_out || out_of_range || (own && may_write && plan.read_only);
+    step.left_out = step.left_out || step.facts.orphan || out_of_range || (own && may_write && plan.read_only);
     if (own && !step.left_out && (step.facts.traits & kFlash) != 0 && !plan.allow_flash) {
       throw Error(
           fmt::format("{}: {} erases or programs the device's flash; add --allow-flash if that is meant, or "

@@ -14,6 +14,8 @@ constexpr Nanos kDrainTick = kMillisecond;
 constexpr Nanos kPlayerPatience = 30 * kSecond;
 /// A transfer may take this many times as long as in the trace.
 constexpr Nanos kSlowestTransfer = 10;
+/// Waiting out every step of a long trace would tell nothing new.
+constexpr int kMostFailuresInSilence = 10;
 
 }  // namespace
 
@@ -67,7 +69,7 @@ void Player::advance(Nanos now) {
     actor_.send(answer, now);
     ++tally_.sent;
   }
-  wake_ = origin_ == kNever || tally_.finished ? kNever : std::min(proceed(), now + kPlayerTick);
+  wake_ = origin_ == kNever || tally_.finished || tally_.peer_lost ? kNever : std::min(proceed(), now + kPlayerTick);
 }
 
 Nanos Player::proceed() {
@@ -154,6 +156,7 @@ void Player::give_up(Item& item, const Deviation& deviation) {
   item.done = true;
   if (Item* answer = agenda_.answer_to(item)) answer->done = true;
   deviate(deviation);
+  tally_.peer_lost = ++failures_in_silence_ >= kMostFailuresInSilence && rules_.laps != ReplayRules::kForEver;
 }
 
 void Player::run_out() {

@@ -62,10 +62,12 @@ class Player final : public Performer, Watcher::Listener {
   bool peer_leads_ = false;  ///< the trace starts with a step of the peer
   bool under_way_ = false;   ///< the peer was heard, or we said something that it has to take
   bool receiving_ = false;
+  int failures_in_silence_ = 0;
   std::size_t next_fault_ = 0;
   std::vector<Step> answers_due_;
-  std::map<std::uint64_t, std::size_t> awaiting_acknowledge_;  ///< our steps by their record
-  std::map<std::size_t, std::uint64_t> latest_heard_;          ///< by track: the serial of the peer's latest step
+  std::map<std::uint64_t, std::size_t>
+      without_answer_;                                 ///< by record: our latest steps that have no answer in the trace
+  std::map<std::size_t, std::uint64_t> latest_heard_;  ///< by track: the serial of the peer's latest step
 };
 
 }  // namespace fieldtap

@@ -39,21 +39,22 @@ void Player::on_own_record(const Record& record) {
     if (under_way_ || item.step->facts.answer != kNoStep) give_up(item, undelivered(item.index, failure->text));
     return;
   }
+  if (receiving_) failures_in_silence_ = 0;  // the peer has acknowledged it
   // Such a record may hold the peer's part too, as that of an SDO transfer does.
-  if (!item.step->is_answer()) compare(item, record);
+  if (!item.step->is_answer() && !item.step->facts.cut_off) compare(item, record);
   if (Item* answer = agenda_.answer_to(item)) {
     answer->request_no = record.no;
   } else if (!item.step->facts.failed && item.step->facts.answer == kNoStep) {
-    awaiting_acknowledge_[record.no] = item.index;
-    if (awaiting_acknowledge_.size() > Agenda::kWindow) awaiting_acknowledge_.erase(awaiting_acknowledge_.begin());
+    without_answer_[record.no] = item.index;
+    if (without_answer_.size() > Agenda::kWindow) without_answer_.erase(without_answer_.begin());
   }
 }
 
 void Player::on_event(const Record& record) {
   const Finding* failure = delivery_failure(record);
   if (failure == nullptr) return;
-  if (const auto ours = awaiting_acknowledge_.extract(record.request))
-    deviate(undelivered(ours.mapped(), failure->text));
+  const auto ours = without_answer_.extract(record.request);
+  if (ours && !scenario_.steps[ours.mapped()].facts.open) deviate(undelivered(ours.mapped(), failure->text));
 }
 
 void Player::meet_peer() {
@@ -63,6 +64,7 @@ void Player::meet_peer() {
     front_since_ = now_;
   }
   under_way_ = true;
+  failures_in_silence_ = 0;
 }
 
 void Player::on_peer_record(const Record& record) {
@@ -72,6 +74,8 @@ void Player::on_peer_record(const Record& record) {
     if (auto answer = live_answer(scenario_, scenario_.steps[request], record, rules_.ignored_fields))
       answers_due_.push_back(std::move(*answer));
   }
+  const auto asked = without_answer_.find(record.request);
+  if (asked != without_answer_.end() && scenario_.steps[asked->second].facts.open) return;
   // Once the trace is over, it cannot tell what else should come.
   if (!rules_.minds(record) || (agenda_.empty() && record.request == 0)) return;
   deviate(Deviation::at(Deviation::Kind::Unexpected, scenario_, agenda_.empty() ? kNoStep : agenda_.front().index,

@@ -104,8 +104,4 @@ void Stage::finish() {
   run_until(origin_ + scenario_.length, [] { return false; });
 }
 
-void Stage::expire() {
-  for (Place& place : places_) place.plc.advance(now_ + kStagePatience);
-}
-
 }  // namespace fieldtap

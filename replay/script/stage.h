@@ -24,8 +24,6 @@ class Stage {
   Outcome play(const Step& step, const Step* answer);
   /// Lets the last exchanges and the last wait end.
   void finish();
-  /// Lets every time-out of the decoders fire.
-  void expire();
 
  private:
   struct Ear final : Watcher::Listener {

@@ -49,7 +49,7 @@ class ReplaySession final : public LoopedSession {
   }
 
   Nanos deadline() const override { return std::min(port_.deadline(), hint_at_); }
-  bool finished() const override { return performer_->tally().finished && !port_.holding(); }
+  bool finished() const override { return (tally().finished && !port_.holding()) || tally().peer_lost; }
   void run_out() override { performer_->run_out(); }
   bool drained() const override { return port_.drained(); }
   std::vector<DeviceView> views() const override { return performer_->views(); }

@@ -132,6 +132,29 @@ TEST(Player, KeepAlivesFallAnywhereAndAreAnswered) {
   EXPECT_EQ(duet.peer.tally().checked, 2U);
 }
 
+TEST(Player, TraceThatEndsInsideAnExchangeIsNoFault) {
+  const Duet duet(kServer + poll(1, 5) + "hmi read_holding_registers address=2 quantity=1\nwait 50ms",
+                  kServer + poll(1, 5) + poll(2, 6), {Role::Hmi});
+  EXPECT_EQ(duet.messages().size(), 4U);
+  EXPECT_THAT(duet.deviations, IsEmpty());
+}
+
+TEST(Player, GivesUpOnASilentPeer) {
+  const Scenario trace = planned(scenario_of(kServer + "repeat 100\n" + poll(1, 5) + "end"), Role::Hmi);
+  VirtualBench bench(Medium::Tcp);
+  FaultSet faults;
+  Player player(trace, {Role::Hmi}, bench.wire(Role::Hmi), faults);
+  bench.link().join(Role::Hmi, player);
+  bench.run_for(60 * kSecond);
+  EXPECT_TRUE(player.tally().peer_lost);
+  EXPECT_EQ(player.tally().deviations, 10U);
+}
+
+TEST(Player, RefusalIsADifference) {
+  const std::string panel = "proto vippanel:mode=0x0d\nplc backlight level=9\n";
+  EXPECT_THAT(Duet(panel, panel + "hmi nack", {Role::Plc}).deviations, ElementsAre("test: unexpected message"));
+}
+
 TEST(Player, ComparesWhatAnSdoBroughtBack) {
   const std::string read = "proto canopen:node=5\nplc sdo_read index=0x2000 subindex=0 data=";
   EXPECT_THAT(Duet(read + "2a00", read + "2b00", {Role::Plc}).deviations,
@@ -149,7 +172,7 @@ TEST(Player, WaitsForAnswersWithoutLosingTime) {
 
   const Duet held(kServer + poll(1, 5) + "wait 200ms\n" + poll(2, 6), kServer + poll(1, 5, "wait 700ms\n") + poll(2, 6),
                   {Role::Hmi});
-  EXPECT_THAT(held.times_of("read_holding_registers"), ElementsAre(0, 700, 900, 901));
+  EXPECT_THAT(held.times_of("read_holding_registers"), ElementsAre(0, 700, 900, 900));
 }
 
 TEST(Player, SpeedGapLoopAndRange) {

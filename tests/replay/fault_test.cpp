@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+#include <rapidcheck.h>
+
+#include "replay/faults/fault_set.h"
+#include "stories.h"
+
+namespace fieldtap::test {
+namespace {
+
+struct Symptom {
+  std::string fault;
+  std::string finding;  ///< empty if the traffic must decode as if nothing had happened
+  std::string aim;      ///< if not the story's usual one
+};
+
+struct Patient {
+  std::string story;
+  std::string aim;
+  std::vector<Symptom> symptoms;
+};
+
+const std::string kModbusRead = "type == read_holding_registers && from == hmi";
+
+// A CAN frame cannot be split, and where a protocol has no check, only some bits show when they flip.
+const std::vector<Patient> kPatients = {
+    {"lse",
+     "type == update && from == plc",
+     {{"drop:", "lse.retry"},
+      {"drop:on=reply", "lse.retry"},
+      {"drop:times=4", "lse.no_ack"},
+      {"drop:frame=2", "lse.retry", "type == update_string"},
+      {"delay:on=reply,by=150ms", "lse.retry"},
+      {"duplicate:", "lse.retry"},
+      {"corrupt:bit=2", "lse.bad_length"},
+      {"truncate:", "lse.bad_length"},
+      {"silence:on=reply", "lse.silence"},
+      {"disconnect:", "lse.no_ack"},
+      {"refuse:", "lse.flash_error", "type == flash_write"}}},
+    {"vippanel",
+     "type == lcd_write_at",
+     {{"drop:", "vippanel.retry"},
+      {"drop:on=reply", "vippanel.retry"},
+      {"delay:on=reply", "vippanel.retry"},
+      {"duplicate:", "vippanel.retry"},
+      {"corrupt:", "vippanel.bad_check"},
+      {"truncate:", "link.garbage"},
+      {"split:", ""},
+      {"silence:on=reply", "vippanel.no_answer"},
+      {"disconnect:", "vippanel.retry"},
+      {"refuse:", "vippanel.nack"}}},
+    {"canopen",
+     "type == sdo_read",
+     {{"drop:", "canopen.sdo_timeout"},
+      {"delay:on=reply", "canopen.sdo_timeout"},
+      {"duplicate:", "canopen.sdo_timeout"},
+      {"corrupt:frame=2,bit=4", "canopen.sdo_toggle"},
+      {"truncate:", "canopen.sdo_short"},
+      {"silence:", "canopen.heartbeat_lost", "canopen.state == 5 && no > 12"},
+      {"disconnect:", "canopen.sdo_timeout"},
+      {"refuse:", "canopen.sdo_abort"}}},
+    {"modbus-rtu",
+     kModbusRead,
+     {{"drop:", "modbus.no_response"},
+      {"delay:on=reply", "modbus.late_response"},
+      {"duplicate:on=reply", "modbus.unsolicited"},
+      {"corrupt:", "modbus.bad_crc"},
+      {"truncate:", "link.garbage"},
+      {"split:", ""},
+      {"silence:on=reply", "modbus.no_response"},
+      {"disconnect:", "modbus.no_response"},
+      {"refuse:", "modbus.exception"}}},
+    {"modbus-tcp",
+     kModbusRead,
+     {{"drop:", "modbus.no_response"},
+      {"delay:on=reply", "modbus.late_response"},
+      {"duplicate:on=reply", "modbus.unsolicited"},
+      {"corrupt:on=reply,bit=48", "modbus.mismatch"},
+      {"truncate:on=reply", "modbus.bad_length"},
+      {"split:", ""},
+      {"silence:on=reply", "modbus.no_response"},
+      {"disconnect:", "modbus.no_response"},
+      {"refuse:", "modbus.exception"}}},
+};
+
+Scenario story_of(const Patient& patient) {
+  return scenario_file("tests/replay/stories/" + patient.story + ".scenario");
+}
+
+bool shows(const Patient& patient, const Symptom& symptom, int nth) {
+  const std::string& aim = symptom.aim.empty() ? patient.aim : symptom.aim;
+  const Decoded sick =
+      generated(story_of(patient), {parse_fault(fmt::format("{},nth={} if {}", symptom.fault, nth, aim))});
+  if (!symptom.finding.empty()) return testing::Value(sick.findings(), testing::Contains(symptom.finding));
+  const Decoded healthy = generated(story_of(patient));
+  const bool has_more_frames = sick.records.back().frames > healthy.records.back().frames;
+  return has_more_frames && sick.alarms().empty() && sick.outline() == healthy.outline();
+}
+
+TEST(Faults, EachShowsAsItsFindingInEachProtocol) {
+  for (const Patient& patient : kPatients) {
+    const Decoded healthy = generated(story_of(patient));
+    EXPECT_THAT(healthy.alarms(), testing::IsEmpty()) << patient.story;
+    for (const Symptom& symptom : patient.symptoms) {
+      EXPECT_THAT(healthy.findings(), testing::Not(testing::Contains(symptom.finding)));
+      EXPECT_TRUE(shows(patient, symptom, 3)) << patient.story << ": " << symptom.fault;
+    }
+  }
+}
+
+TEST(Faults, ShowWhicheverMessageTheyHit) {
+  EXPECT_TRUE(rc::check([] {
+    const auto below = [](std::size_t end) { return *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, end)); };
+    const Patient& patient = kPatients[below(kPatients.size())];
+    const Symptom& symptom = patient.symptoms[below(patient.symptoms.size())];
+    RC_LOG() << patient.story << ": " << symptom.fault;
+    RC_ASSERT(shows(patient, symptom, 2 + static_cast<int>(below(4))));
+  }));
+}
+
+std::vector<int> hits_of(std::string_view text, int messages) {
+  FaultSet faults({parse_fault(text)});
+  std::vector<int> hits;
+  for (int no = 1; no <= messages; ++no) {
+    if (faults.strike([](const Fault&) { return true; })) hits.push_back(no);
+  }
+  return hits;
+}
+
+TEST(Faults, AreAimedByCountAndChance) {
+  EXPECT_THAT(hits_of("drop", 3), testing::ElementsAre(1, 2, 3));
+  EXPECT_THAT(hits_of("drop:nth=3", 9), testing::ElementsAre(3));
+  EXPECT_THAT(hits_of("drop:nth=3,times=2", 9), testing::ElementsAre(3, 4));
+  EXPECT_THAT(hits_of("drop:every=4", 9), testing::ElementsAre(4, 8));
+  EXPECT_THAT(hits_of("drop:nth=1,every=4", 9), testing::ElementsAre(1, 5, 9));
+  EXPECT_NEAR(hits_of("drop:chance=10%", 10000).size(), 1000, 100);
+  EXPECT_EQ(hits_of("drop:chance=0.5,seed=7", 100), hits_of("drop:chance=50%,seed=7", 100));
+  EXPECT_NE(hits_of("drop:chance=0.5,seed=7", 100), hits_of("drop:chance=0.5,seed=8", 100));
+}
+
+TEST(Faults, SilenceSparesTheOtherUnitsOfALine) {
+  const Decoded decoded = generated(scenario_of(R"(proto modbus-rtu
+fault silence:for=1h if modbus.unit == 9 && from == plc
+repeat 3
+hmi read_coils unit=9 address=0 quantity=1
+plc read_coils values=1
+hmi read_coils unit=2 address=0 quantity=1
+plc read_coils values=1
+end)"));
+  std::vector<std::string> answering;
+  for (const Kept& message : decoded.messages()) {
+    if (message.from == "plc") answering.push_back(message.label);
+  }
+  EXPECT_THAT(answering, testing::ElementsAre("unit 2", "unit 2", "unit 2"));
+}
+
+TEST(Faults, WrongOnesGetAHint) {
+  const auto refusal = [](std::string_view text) { return refusal_of([&] { parse_fault(text); }); };
+  EXPECT_THAT(refusal("delay:bi=1s"), testing::HasSubstr("did you mean 'by'?"));
+  EXPECT_THAT(refusal("drop:chance=5"), testing::HasSubstr("such as 5%"));
+  EXPECT_THAT(refusal("drop type == update"), testing::HasSubstr("follows the word 'if'"));
+  EXPECT_THAT(refusal("drop if"), testing::HasSubstr("needs a filter"));
+}
+
+}  // namespace
+}  // namespace fieldtap::test
