@@ -556,12 +556,14 @@ function Track:on_pack(pack, packet)
   return run
 end
 
-local function flag_doubled_block(run, entry)
+-- This does not wait for the transfer's end, which may be long in coming.
+local function flag_doubled_block(run, packet)
   local offset = run.transfer:doubled_from()
   if not offset or run.doubled then return end
   run.doubled = true
-  entry:flag("lse.ambiguous_repeat",
-             "an acknowledged block came again after the sender's time-out; the data is wrong from byte %d on", offset)
+  packet:show({begun_in = run.begun_in}):flag(
+    "lse.ambiguous_repeat",
+    "an acknowledged block came again after the sender's time-out; the data is wrong from byte %d on", offset)
 end
 
 function Track:deliver(packet)
@@ -569,7 +571,6 @@ function Track:deliver(packet)
   if run.command or run.kind == "aside" or (run.transfer and not run.transfer:whole()) then return end
   if run.transfer then run.bytes = run.transfer:bytes() end
   self.session:on_command(run, packet)
-  if run.transfer then flag_doubled_block(run, run.entry) end
 end
 
 function Track:on_single(pack, packet)
@@ -649,6 +650,7 @@ function Track:on_ack(pack, packet)
   run.last, run.manual_ack = packet.time, run.manual_ack or pack.manual
   if run.transfer then
     run.transfer:acknowledge()
+    flag_doubled_block(run, packet)
     self:deliver(packet)
   end
   if run.ends_with_ack or (run.transfer and run.transfer:finished()) then self:close("acked", packet) end
@@ -669,6 +671,7 @@ function Track:close(cause, packet)
   local outcome = packet:show({begun_in = run.begun_in})
   if run.kind == "single" then self:judge_single(run, cause, outcome, packet.time) end
   if run.kind == "transfer" then self:judge_transfer(run, cause, outcome, packet.time) end
+  if run.transfer and run.transfer.doubled_at then flag_doubled_block(run, packet) end
   if run.manual_ack then outcome:flag("lse.ack_variant", "acknowledged with 0x75") end
   if run.retries > 0 or not run.acked then self.spare_acks = run.retries + (run.acked and 0 or 1) end
   self.last_was_acked = run.acked
@@ -707,9 +710,8 @@ function Track:judge_transfer(run, cause, outcome, now)
   if transfer:awaits_ack() then
     self:judge_missing_ack(run, whole and cause or "silence", outcome, now, transfer.tries, transfer:tries_used_up())
   end
-  flag_doubled_block(run, outcome)
   flag_incidents(transfer, outcome)
-  if whole and not run.doubled then self.history, self.last_block = "transfer", transfer:block_bytes() end
+  if whole and not transfer.doubled_at then self.history, self.last_block = "transfer", transfer:block_bytes() end
 end
 
 function Track:judge_missing_ack(run, cause, outcome, now, tries, tries_used_up)
@@ -1047,7 +1049,7 @@ local view = {proto = Proto(tables.name, tables.title)}
 local described, fields, experts, advice = {}, {}, {}, {}
 
 local function filter_name(name) return tables.name .. "." .. name end
-local function caption(name) return (name:gsub("_", " "):gsub("^%l", string.upper)) end
+local function caption(name) return (name:gsub("_([um]s)$", " (%1)"):gsub("_", " "):gsub("^%l", string.upper)) end
 
 local function make_field(field)
   local name, label = filter_name(field.name), caption(field.name)
@@ -1155,14 +1157,14 @@ return view
 end)()
 
 modules["common/packets"] = (function()
--- Each packet is analysed once, on the first pass and in order; later passes only show what was found. So a packet
--- shows what is known by its time, and nothing depends on the order of clicks.
+-- Each packet is analysed once, and in order; later passes only show what was found. So a packet shows
+-- what is known by its time, and nothing depends on the order of clicks.
 local Entry = import("common/entry")
 local class = import("common/class")
 local lists = import("common/lists")
 local view = import("common/view")
 
-local interface_field = Field.new("frame.interface_id")
+local number_field, interface_field = Field.new("frame.number"), Field.new("frame.interface_id")
 
 -- Has `number`, `time` in microseconds, `interface`, `data`, and the `entries` that it shows.
 local Packet = class()
@@ -1182,29 +1184,57 @@ function packets.value_of(field)
   return found and found.value
 end
 
--- `start()` is called for each capture and each change of preferences, and returns `analyse(packet, pinfo)`.
--- A packet for which that shows nothing is left to other dissectors.
-function packets.dissect_with(start)
-  local analyse, shown
+-- Takes `analyse`. Without a tree the fields of lower layers cannot be read, and tshark's first of two passes may have
+-- none. Its packets wait for the second pass, and are analysed as they are only if that skips them.
+local Capture = class()
 
-  function view.proto.init() analyse, shown = start(), {} end
+function Capture:init() self.shown, self.latest, self.waiting, self.next_waiting = {}, 0, {}, 1 end
+
+function Capture:take(packet)
+  self.analyse(packet)
+  local entries = lists.filter(packet.entries, Entry.says_something)
+  self.shown[packet.number], self.latest = entries[1] and entries, packet.number
+end
+
+function Capture:catch_up_with(packet)
+  while self.waiting[self.next_waiting] and self.waiting[self.next_waiting].number <= packet.number do
+    local earlier = self.waiting[self.next_waiting]
+    self.waiting[self.next_waiting], self.next_waiting = false, self.next_waiting + 1
+    if earlier.number < packet.number then self:take(earlier) end
+  end
+  self:take(packet)
+end
+
+local function read_packet(tvb, pinfo)
+  return Packet.new({
+    number = pinfo.number,
+    time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
+    interface = packets.value_of(interface_field) or 0,
+    data = tvb:len() > 0 and tvb:raw() or "",
+    entries = {},
+  })
+end
+
+-- `locate(packet, pinfo)` adds what the lower layers tell. `start()` is called for each capture and each change of
+-- preferences, and returns `analyse(packet)`. A packet for which that shows nothing is left to other dissectors.
+function packets.dissect_with(locate, start)
+  local capture
+
+  function view.proto.init() capture = Capture.new({analyse = start()}) end
 
   function view.proto.dissector(tvb, pinfo, tree)
     if pinfo.in_error_pkt then return 0 end
-    if not pinfo.visited then
-      local packet = Packet.new({
-        number = pinfo.number,
-        time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
-        interface = packets.value_of(interface_field) or 0,
-        data = tvb:len() > 0 and tvb:raw() or "",
-        entries = {},
-      })
-      analyse(packet, pinfo)
-      local entries = lists.filter(packet.entries, Entry.says_something)
-      shown[pinfo.number] = entries[1] and entries
+    if pinfo.number > capture.latest then
+      local packet = read_packet(tvb, pinfo)
+      locate(packet, pinfo)
+      if pinfo.visited or number_field() then
+        capture:catch_up_with(packet)
+      else
+        table.insert(capture.waiting, packet)
+      end
     end
-    if not shown[pinfo.number] then return 0 end
-    view.show(shown[pinfo.number], tvb, pinfo, tree)
+    if not capture.shown[pinfo.number] then return 0 end
+    view.show(capture.shown[pinfo.number], tvb, pinfo, tree)
     return tvb:len()
   end
 end
@@ -1221,7 +1251,7 @@ local ids, attached = DissectorTable.get("can.id"), {}
 
 local can = {highest_id = 0x7FF}
 
-function can.is_remote() return packets.value_of(remote_field) end
+function can.locate(packet, pinfo) packet.id, packet.remote = pinfo.match_uint, packets.value_of(remote_field) end
 
 function can.attach(id)
   ids:add(id, view.proto)
@@ -1387,11 +1417,11 @@ local function load_map()
   return map
 end
 
-packets.dissect_with(function()
+packets.dissect_with(can.locate, function()
   local routes, map, buses = attach_nodes(), load_map(), {}
-  return function(packet, pinfo)
-    local route, pack = routes[pinfo.match_uint], packs.parse(packet.data)
-    if not route or not pack or can.is_remote() then return end
+  return function(packet)
+    local route, pack = routes[packet.id], packs.parse(packet.data)
+    if not route or not pack or packet.remote then return end
     local bus = buses[packet.interface] or {sessions = {}, by_node = {}}
     buses[packet.interface] = bus
     for _, session in ipairs(bus.sessions) do session:expire(packet) end

@@ -323,7 +323,7 @@ return {
   buttons = {"up", "right", "down", "left", "enter", "cancel"},
   factory_node = 0x10, highest_node = 0x7e, columns = 16, glyphs = 8, glyph_format = 14,
   heartbeat_object = 0x101700, reboot_object = 0x460003, node_id_object = 0x580100, bit_rate_object = 0x580101,
-  save_and_reboot = 1, timeout = 1000000,
+  save_and_reboot = 1, abort_for_timeout = 0x5040000, timeout = 1000000,
 }
 -- luacheck: pop
 end)()
@@ -471,6 +471,9 @@ function Sdo:abort(from, packet)
   if #data < EXPEDITED_SIZE then return entry:flag("canopen.sdo_abort", "%s, and gave no reason", who) end
   local code = bytes.little_endian(data)
   entry:add("abort_code", code, HEAD, #data)
+  if from == "plc" and code == tables.abort_for_timeout then
+    entry:flag("canopen.sdo_timeout", "no answer before the master's own time-out")
+  end
   entry:flag("canopen.sdo_abort", "%s: %s (0x%08X)", who, tables.aborts[code] or tables.aborts.other, code)
 end
 
@@ -740,7 +743,7 @@ local view = {proto = Proto(tables.name, tables.title)}
 local described, fields, experts, advice = {}, {}, {}, {}
 
 local function filter_name(name) return tables.name .. "." .. name end
-local function caption(name) return (name:gsub("_", " "):gsub("^%l", string.upper)) end
+local function caption(name) return (name:gsub("_([um]s)$", " (%1)"):gsub("_", " "):gsub("^%l", string.upper)) end
 
 local function make_field(field)
   local name, label = filter_name(field.name), caption(field.name)
@@ -848,14 +851,14 @@ return view
 end)()
 
 modules["common/packets"] = (function()
--- Each packet is analysed once, on the first pass and in order; later passes only show what was found. So a packet
--- shows what is known by its time, and nothing depends on the order of clicks.
+-- Each packet is analysed once, and in order; later passes only show what was found. So a packet shows
+-- what is known by its time, and nothing depends on the order of clicks.
 local Entry = import("common/entry")
 local class = import("common/class")
 local lists = import("common/lists")
 local view = import("common/view")
 
-local interface_field = Field.new("frame.interface_id")
+local number_field, interface_field = Field.new("frame.number"), Field.new("frame.interface_id")
 
 -- Has `number`, `time` in microseconds, `interface`, `data`, and the `entries` that it shows.
 local Packet = class()
@@ -875,29 +878,57 @@ function packets.value_of(field)
   return found and found.value
 end
 
--- `start()` is called for each capture and each change of preferences, and returns `analyse(packet, pinfo)`.
--- A packet for which that shows nothing is left to other dissectors.
-function packets.dissect_with(start)
-  local analyse, shown
+-- Takes `analyse`. Without a tree the fields of lower layers cannot be read, and tshark's first of two passes may have
+-- none. Its packets wait for the second pass, and are analysed as they are only if that skips them.
+local Capture = class()
 
-  function view.proto.init() analyse, shown = start(), {} end
+function Capture:init() self.shown, self.latest, self.waiting, self.next_waiting = {}, 0, {}, 1 end
+
+function Capture:take(packet)
+  self.analyse(packet)
+  local entries = lists.filter(packet.entries, Entry.says_something)
+  self.shown[packet.number], self.latest = entries[1] and entries, packet.number
+end
+
+function Capture:catch_up_with(packet)
+  while self.waiting[self.next_waiting] and self.waiting[self.next_waiting].number <= packet.number do
+    local earlier = self.waiting[self.next_waiting]
+    self.waiting[self.next_waiting], self.next_waiting = false, self.next_waiting + 1
+    if earlier.number < packet.number then self:take(earlier) end
+  end
+  self:take(packet)
+end
+
+local function read_packet(tvb, pinfo)
+  return Packet.new({
+    number = pinfo.number,
+    time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
+    interface = packets.value_of(interface_field) or 0,
+    data = tvb:len() > 0 and tvb:raw() or "",
+    entries = {},
+  })
+end
+
+-- `locate(packet, pinfo)` adds what the lower layers tell. `start()` is called for each capture and each change of
+-- preferences, and returns `analyse(packet)`. A packet for which that shows nothing is left to other dissectors.
+function packets.dissect_with(locate, start)
+  local capture
+
+  function view.proto.init() capture = Capture.new({analyse = start()}) end
 
   function view.proto.dissector(tvb, pinfo, tree)
     if pinfo.in_error_pkt then return 0 end
-    if not pinfo.visited then
-      local packet = Packet.new({
-        number = pinfo.number,
-        time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
-        interface = packets.value_of(interface_field) or 0,
-        data = tvb:len() > 0 and tvb:raw() or "",
-        entries = {},
-      })
-      analyse(packet, pinfo)
-      local entries = lists.filter(packet.entries, Entry.says_something)
-      shown[pinfo.number] = entries[1] and entries
+    if pinfo.number > capture.latest then
+      local packet = read_packet(tvb, pinfo)
+      locate(packet, pinfo)
+      if pinfo.visited or number_field() then
+        capture:catch_up_with(packet)
+      else
+        table.insert(capture.waiting, packet)
+      end
     end
-    if not shown[pinfo.number] then return 0 end
-    view.show(shown[pinfo.number], tvb, pinfo, tree)
+    if not capture.shown[pinfo.number] then return 0 end
+    view.show(capture.shown[pinfo.number], tvb, pinfo, tree)
     return tvb:len()
   end
 end
@@ -914,7 +945,7 @@ local ids, attached = DissectorTable.get("can.id"), {}
 
 local can = {highest_id = 0x7FF}
 
-function can.is_remote() return packets.value_of(remote_field) end
+function can.locate(packet, pinfo) packet.id, packet.remote = pinfo.match_uint, packets.value_of(remote_field) end
 
 function can.attach(id)
   ids:add(id, view.proto)
@@ -1022,22 +1053,23 @@ function Bus:overhear_nmt(packet)
   end
 end
 
-function Bus:feed(id, packet)
+function Bus:feed(packet)
+  local id = packet.id
   local addressed = self.by_node[id % NODE_IDS]
   if not addressed and id ~= NMT_ID then return end
   for _, display in ipairs(self.displays) do display:expire(packet) end
   if addressed then addressed:feed(id - addressed.node, packet) else self:overhear_nmt(packet) end
 end
 
-packets.dissect_with(function()
+packets.dissect_with(can.locate, function()
   local buses, nodes = {}, lists.filter(preferences.members("node"), function(node) return node > 0 end)
   can.detach_all()
   can.attach(NMT_ID)
   for _, node in ipairs(nodes) do attach_node(node) end
-  return function(packet, pinfo)
-    if can.is_remote() or #packet.data > FRAME_SIZE then return end
+  return function(packet)
+    if packet.remote or #packet.data > FRAME_SIZE then return end
     buses[packet.interface] = buses[packet.interface] or Bus.new({nodes = nodes})
-    buses[packet.interface]:feed(pinfo.match_uint, packet)
+    buses[packet.interface]:feed(packet)
   end
 end)
 end)()

@@ -1192,7 +1192,7 @@ local view = {proto = Proto(tables.name, tables.title)}
 local described, fields, experts, advice = {}, {}, {}, {}
 
 local function filter_name(name) return tables.name .. "." .. name end
-local function caption(name) return (name:gsub("_", " "):gsub("^%l", string.upper)) end
+local function caption(name) return (name:gsub("_([um]s)$", " (%1)"):gsub("_", " "):gsub("^%l", string.upper)) end
 
 local function make_field(field)
   local name, label = filter_name(field.name), caption(field.name)
@@ -1300,14 +1300,14 @@ return view
 end)()
 
 modules["common/packets"] = (function()
--- Each packet is analysed once, on the first pass and in order; later passes only show what was found. So a packet
--- shows what is known by its time, and nothing depends on the order of clicks.
+-- Each packet is analysed once, and in order; later passes only show what was found. So a packet shows
+-- what is known by its time, and nothing depends on the order of clicks.
 local Entry = import("common/entry")
 local class = import("common/class")
 local lists = import("common/lists")
 local view = import("common/view")
 
-local interface_field = Field.new("frame.interface_id")
+local number_field, interface_field = Field.new("frame.number"), Field.new("frame.interface_id")
 
 -- Has `number`, `time` in microseconds, `interface`, `data`, and the `entries` that it shows.
 local Packet = class()
@@ -1327,29 +1327,57 @@ function packets.value_of(field)
   return found and found.value
 end
 
--- `start()` is called for each capture and each change of preferences, and returns `analyse(packet, pinfo)`.
--- A packet for which that shows nothing is left to other dissectors.
-function packets.dissect_with(start)
-  local analyse, shown
+-- Takes `analyse`. Without a tree the fields of lower layers cannot be read, and tshark's first of two passes may have
+-- none. Its packets wait for the second pass, and are analysed as they are only if that skips them.
+local Capture = class()
 
-  function view.proto.init() analyse, shown = start(), {} end
+function Capture:init() self.shown, self.latest, self.waiting, self.next_waiting = {}, 0, {}, 1 end
+
+function Capture:take(packet)
+  self.analyse(packet)
+  local entries = lists.filter(packet.entries, Entry.says_something)
+  self.shown[packet.number], self.latest = entries[1] and entries, packet.number
+end
+
+function Capture:catch_up_with(packet)
+  while self.waiting[self.next_waiting] and self.waiting[self.next_waiting].number <= packet.number do
+    local earlier = self.waiting[self.next_waiting]
+    self.waiting[self.next_waiting], self.next_waiting = false, self.next_waiting + 1
+    if earlier.number < packet.number then self:take(earlier) end
+  end
+  self:take(packet)
+end
+
+local function read_packet(tvb, pinfo)
+  return Packet.new({
+    number = pinfo.number,
+    time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
+    interface = packets.value_of(interface_field) or 0,
+    data = tvb:len() > 0 and tvb:raw() or "",
+    entries = {},
+  })
+end
+
+-- `locate(packet, pinfo)` adds what the lower layers tell. `start()` is called for each capture and each change of
+-- preferences, and returns `analyse(packet)`. A packet for which that shows nothing is left to other dissectors.
+function packets.dissect_with(locate, start)
+  local capture
+
+  function view.proto.init() capture = Capture.new({analyse = start()}) end
 
   function view.proto.dissector(tvb, pinfo, tree)
     if pinfo.in_error_pkt then return 0 end
-    if not pinfo.visited then
-      local packet = Packet.new({
-        number = pinfo.number,
-        time = math.floor(pinfo.abs_ts * 1e6 + 0.5),
-        interface = packets.value_of(interface_field) or 0,
-        data = tvb:len() > 0 and tvb:raw() or "",
-        entries = {},
-      })
-      analyse(packet, pinfo)
-      local entries = lists.filter(packet.entries, Entry.says_something)
-      shown[pinfo.number] = entries[1] and entries
+    if pinfo.number > capture.latest then
+      local packet = read_packet(tvb, pinfo)
+      locate(packet, pinfo)
+      if pinfo.visited or number_field() then
+        capture:catch_up_with(packet)
+      else
+        table.insert(capture.waiting, packet)
+      end
     end
-    if not shown[pinfo.number] then return 0 end
-    view.show(shown[pinfo.number], tvb, pinfo, tree)
+    if not capture.shown[pinfo.number] then return 0 end
+    view.show(capture.shown[pinfo.number], tvb, pinfo, tree)
     return tvb:len()
   end
 end
@@ -1446,15 +1474,16 @@ local function place_of(packet, pinfo)
   return destination .. " " .. source, Link.BACKWARD, true
 end
 
-packets.dissect_with(function()
+local function locate(packet, pinfo) packet.link, packet.direction, packet.datagram = place_of(packet, pinfo) end
+
+packets.dissect_with(locate, function()
   attach_ports()
   local links = {}
   local options = {mode = preferences.number("mode", HIGHEST_MODE), crcs = allowed_crcs(),
                    timeout = preferences.timeout()}
-  return function(packet, pinfo)
-    local key, direction, datagrams = place_of(packet, pinfo)
-    links[key] = links[key] or Link.new({datagrams = datagrams, options = options})
-    links[key]:feed(direction, packet)
+  return function(packet)
+    links[packet.link] = links[packet.link] or Link.new({datagrams = packet.datagram, options = options})
+    links[packet.link]:feed(packet.direction, packet)
   end
 end)
 end)()

@@ -1,8 +1,10 @@
 """Reads what tshark's plug-ins show, and what `fieldtap decode` says, into one form."""
+from collections import defaultdict
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 PLUGINS = ["lse", "vippanel", "trilys"]
+FACTORY_NODE = 0x10
 SEVERITIES = {"4194304": "note", "6291456": "warning", "8388608": "error"}
 # The plug-ins' own fields, and those of fieldtap's that they leave out.
 UNCOMPARED = {"type", "begun_in", "answer_in", "advice", "pack", "named", "transfer", "toggle"}
@@ -14,11 +16,15 @@ class Reading:
     messages: list = field(default_factory=list)
     findings: set = field(default_factory=set)
 
+    def leave_out(self, frames):
+        self.messages = [message for message in self.messages if message[0] not in frames]
+        self.findings = {finding for finding in self.findings if finding[0] not in frames}
+
 
 def shown_value(element):
     """As text that `decoded_values` gives too."""
     text = element.get("show")
-    if element.get("name").endswith(("data", "content", "more_options")):
+    if element.get("name").endswith((".data", ".content", ".more_options")):
         return element.get("value")
     if element.get("name").endswith((".text", ".name")):
         return text
@@ -71,12 +77,12 @@ def plugin_for(record, display_nodes):
 
 def read_records(records):
     reading, by_number = Reading(), {record["no"]: record for record in records}
-    display_nodes = {record["fields"]["node"] for record in records if record["proto"] == "trilys"}
+    display_nodes = {FACTORY_NODE} | {record["fields"]["node"] for record in records if record["proto"] == "trilys"}
     for record in records:
         if not (plugin := plugin_for(record, display_nodes)):
             continue
         request = by_number.get(record.get("request"))
-        first = (record["frames"] or (request["frames"] if request else [0]))[0]
+        first = (record["frames"] or by_number.get(record.get("about"), {"frames": [0]})["frames"])[0]
         reading.findings.update((first, each["code"], each["severity"]) for each in record["findings"])
         if record["type"] == "event":
             continue
@@ -95,18 +101,19 @@ def read_records(records):
 def differences(shown, decoded):
     """A line for each thing that only one of the two says."""
     lines = []
-    left = sorted(shown.messages, key=lambda message: message[0])
-    for message in sorted(decoded.messages, key=lambda message: message[0]):
-        twin = next((each for each in left if each[:3] == message[:3]), None)
-        if twin is None:
+    left = defaultdict(list)
+    for message in shown.messages:
+        left[message[:3]].append(message)
+    for message in decoded.messages:
+        if not left[message[:3]]:
             lines.append(f"only fieldtap: {message}")
             continue
-        left.remove(twin)
+        twin = left[message[:3]].pop(0)
         for name in sorted({*twin[3], *message[3]}):
             ours, theirs = twin[3].get(name), message[3].get(name)
             linked = name == "request_in" and ours and theirs and int(ours[0]) in theirs
             if ours != theirs and not linked:
                 lines.append(f"{message[:3]} {name}: tshark {ours}, fieldtap {theirs}")
-    lines += [f"only tshark: {message}" for message in left]
+    lines += [f"only tshark: {message}" for messages in left.values() for message in messages]
     lines += [f"only tshark: {finding}" for finding in sorted(shown.findings - decoded.findings)]
     return lines + [f"only fieldtap: {finding}" for finding in sorted(decoded.findings - shown.findings)]

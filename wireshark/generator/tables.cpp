@@ -240,7 +240,8 @@ Lines trilys_tables() {
                    trilys::kGlyphFormat),
        fmt::format("heartbeat_object = {:#x}, reboot_object = {:#x}, node_id_object = {:#x}, bit_rate_object = {:#x}",
                    kHeartbeatObject, trilys::kRebootObject, trilys::kNodeIdObject, trilys::kBitRateObject),
-       fmt::format("save_and_reboot = {}, timeout = {}", trilys::kSaveAndReboot, micros(sdo::kDefaultTimeout))});
+       fmt::format("save_and_reboot = {}, abort_for_timeout = {:#x}, timeout = {}", trilys::kSaveAndReboot,
+                   sdo::kAbortTimeout, micros(sdo::kDefaultTimeout))});
   return tables;
 }
 
