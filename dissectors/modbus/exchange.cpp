@@ -10,6 +10,9 @@
 namespace fieldtap::modbus {
 namespace {
 
+/// In time-outs. On a line that has moved on, an answer later than this belongs to nothing.
+constexpr int kLatestAnswer = 10;
+
 bool calls_for_answer(const Adu& adu, const Pdu& pdu, Framing framing) {
   if (adu.unit == kBroadcastUnit && !has_mbap(framing)) return false;
   return pdu.function->type != &kDiagnostics || pdu.bytes.size() < 3 || be16(pdu.bytes, 1) != kForceListenOnly;
@@ -131,7 +134,9 @@ void Exchange::response(const Arrival& arrival) {
   list->erase(list->begin() + static_cast<std::ptrdiff_t>(index));
   if (!mbap() && list == &open_) {
     for (std::size_t i = 0; i < index; ++i) give_up_oldest(arrival.origin.first, "before the next request");
-    std::erase_if(overdue_, [&](const Pending& earlier) { return earlier.unit == adu.unit; });
+    std::erase_if(overdue_, [&](const Pending& earlier) {
+      return (request.time - earlier.time) / kLatestAnswer > reporter_.timeout();
+    });
   }
   unit_zero_answers_ |= adu.unit == kBroadcastUnit;
 

@@ -100,10 +100,11 @@ class MapReader {
                      printable(cell(column).substr(0, 60)), expected));
   }
 
+  /// People put a dash where a column does not apply.
   std::string_view cell(Column column) const {
     const auto found = columns_.find(column);
-    return found != columns_.end() && found->second < row_.cells.size() ? row_.cells[found->second]
-                                                                        : std::string_view();
+    if (found == columns_.end() || found->second >= row_.cells.size() || row_.cells[found->second] == "-") return {};
+    return row_.cells[found->second];
   }
 
   /// Blank rows, comments, section titles, and the header again on a new page.

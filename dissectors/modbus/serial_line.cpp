@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "dissectors/common_findings.h"
 #include "dissectors/modbus/dissectors.h"
@@ -80,6 +81,8 @@ bool SerialLine::take_as_echo(const Arrival& arrival, Direction direction, bool 
   } else if (!echoes_ || (timed && !at_once)) {
     const bool shared = direction == Direction::Shared || one_wire_;
     if (!(only_request && at_once && shared && arrival.adu.unit != kBroadcastUnit)) return false;
+    // One quick retry does not make an echoing line of one that has just shown otherwise.
+    if (std::exchange(answered_without_echo_, false)) return false;
   }
   echoes_ |= only_request;
   Record& record = reporter().event(arrival.adu.unit, kClient, arrival.origin);
@@ -133,11 +136,13 @@ void SerialLine::accept(const Arrival& arrival, Direction direction) {
   const bool first = seen_.none();
   learn(sender, direction, by_content != Role::Unknown);
   seen_[adu.unit] = true;
-  damaged_from_ = Role::Unknown;
+  const bool after_damage = std::exchange(damaged_from_, Role::Unknown) != Role::Unknown;
   const auto open = exchange_.open();
   if (sender == kServer) {
     if (!open.empty()) slowest_answer_ = std::max({slowest_answer_, arrival.origin.first - open.back().time, Nanos{1}});
     answering_[adu.unit] = true;
+    answered_without_echo_ = latest_ && by_content == kServer && !after_damage;
+    if (answered_without_echo_ && !function_of(adu.pdu[0]).echoed && direction == latest_direction_) echoes_ = false;
     latest_.reset();
     exchange_.response(arrival);
     return;

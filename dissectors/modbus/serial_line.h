@@ -51,7 +51,7 @@ class SerialLine {
   Direction client_ = Direction::Shared, latest_direction_ = Direction::Shared;
   bool client_certain_ = false;
   bool one_wire_ = false;  ///< both roles appear under one direction
-  bool echoes_ = false, surveyed_ = false;
+  bool echoes_ = false, answered_without_echo_ = false, surveyed_ = false;
 };
 
 }  // namespace fieldtap::modbus

@@ -249,6 +249,20 @@ TEST(ModbusRtu, TakesACopyOfAWriteForAnEchoOnlyWhereReadsComeBackToo) {
   }
 }
 
+TEST(ModbusRtu, AQuickRetryIsNoEchoOnALineThatHasNone) {
+  const ByteVector read = rtu("09 03 0000 0001"), write = rtu("01 06 0001 0002");
+  const Decoded decoded = SerialLog().poll().poll().add('=', read + read + write + write).poll().decode();
+  EXPECT_EQ(senders(decoded), "hmi plc hmi plc hmi hmi hmi plc hmi plc");
+  EXPECT_THAT(decoded.findings(), ElementsAre("modbus.no_response", "modbus.no_response"));
+}
+
+TEST(ModbusRtu, AnAnswerThatOthersOvertookIsLate) {
+  const Decoded decoded =
+      SerialLog().add('>', rtu("01 04 0000 0001")).poll('>', '<').add('<', rtu("01 04 02 0001")).decode();
+  EXPECT_THAT(decoded.findings(), ElementsAre("modbus.no_response", "modbus.late_response"));
+  EXPECT_EQ(decoded.records.back().request, 1);
+}
+
 TEST(ModbusRtu, PairsWhatTwoAdaptersDeliverOutOfOrder) {
   SerialLog log;
   log.poll('>', '<').add('<', rtu("01 04 02 0005"), 100).add('>', rtu("01 04 0000 0001"), 8);

@@ -35,7 +35,7 @@ TEST(RegisterMap, DecodesEachTypeAndOrder) {
   EXPECT_EQ(value("f32,DCBA,10", "7A07 9B42"), "775.146");
   EXPECT_EQ(value("i16,,0.1", "00D7"), "21.5");
   EXPECT_EQ(value("u16,,0.3", "0003"), "0.9");
-  EXPECT_EQ(value("i16", "FFFE"), "-2");
+  EXPECT_EQ(value("i16,-,-", "FFFE"), "-2");
   EXPECT_EQ(value("u32,CDAB", "0000 0001"), "65536");
   EXPECT_EQ(value("u64", "FFFF FFFF FFFF FFFF"), "18446744073709551615");
   EXPECT_EQ(value("i64,CDAB", "FFFE FFFF FFFF FFFF"), "-2");
