@@ -10,7 +10,6 @@
 #include "dissectors/pipeline/serial_channel.h"
 
 namespace fieldtap {
-namespace {
 
 using pipeline::Step;
 
@@ -47,6 +46,8 @@ class QueuedFlow final : public net::StreamSink {
  private:
   pipeline::LookAhead& queue_;
 };
+
+namespace {
 
 std::uint64_t bits_on_wire(const Frame& frame) { return (frame.can.extended ? 67 : 47) + 8 * frame.data.size(); }
 
