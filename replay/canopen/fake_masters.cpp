@@ -49,8 +49,9 @@ class WatchingMaster : public Master {
     } else {
       life_.beat(now, false);
     }
-    // A display is ready only at the heartbeat after its boot-up.
-    if (greeted_ || (state == kBootUp && device_.trilys)) return;
+    // A display is ready only at the heartbeat after its boot-up, and would lose what is sent before.
+    if (state == kBootUp && device_.trilys) return hold_until(now + device_.timeout);
+    if (greeted_) return;
     greeted_ = true;
     send_first(greeting());
   }

@@ -45,11 +45,13 @@ void Master::send(const Message& message, Nanos now) {
 }
 
 void Master::send_first(std::span<const Message> messages) {
+  held_until_ = kNever;
   if (queue_.size() < kMaxQueued) queue_.insert(queue_.begin(), messages.begin(), messages.end());
 }
 
 void Master::work(Nanos now) {
-  while (settle_transfer(now) && connected_ && !queue_.empty()) {
+  if (now >= held_until_) held_until_ = kNever;
+  while (settle_transfer(now) && connected_ && held_until_ == kNever && !queue_.empty()) {
     const Message message = std::move(queue_.front());
     queue_.pop_front();
     // Encoded only now, since a display may have moved to another id meanwhile.

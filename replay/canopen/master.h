@@ -19,7 +19,7 @@ class Master : public Endpoint {
   void connect(PeerId peer, Nanos now) override;
   void disconnect(PeerId /*peer*/, Nanos /*now*/) override { connected_ = false; }
   void receive(const Chunk& chunk, Nanos now) override;
-  Nanos deadline() const override { return client_ ? client_->deadline() : kNever; }
+  Nanos deadline() const override { return std::min(client_ ? client_->deadline() : kNever, held_until_); }
   void advance(Nanos now) override;
   void validate(const Message& message) const override;
   void send(const Message& message, Nanos now) override;
@@ -32,6 +32,8 @@ class Master : public Endpoint {
   virtual void sent(const OutFrame& /*frame*/, Nanos /*now*/) {}
   /// A transfer with the device has succeeded.
   virtual void transferred(const SdoJob& /*job*/, Bytes /*data*/, Nanos /*now*/) {}
+  /// Sends nothing new before `time`, or before `send_first`.
+  void hold_until(Nanos time) { held_until_ = time; }
   /// Puts messages ahead of those that wait.
   void send_first(std::span<const Message> messages);
 
@@ -45,6 +47,7 @@ class Master : public Endpoint {
 
   Conduct conduct_;
   bool connected_ = false;
+  Nanos held_until_ = kNever;  // kNever while nothing is held
   std::deque<Message> queue_;
   std::optional<SdoClient> client_;
   int attempts_ = 0;

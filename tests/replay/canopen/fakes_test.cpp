@@ -111,6 +111,15 @@ TEST(FakeDisplay, ItsMasterSplitsTextFollowsItAndRestoresIt) {
   EXPECT_THAT(bench.reports(), ElementsAre(HasSubstr("node 66 is offline")));
 }
 
+TEST(FakeMaster, HoldsItsTextWhileTheDisplayBoots) {
+  Talk talk("trilys", Role::Plc);
+  talk("710#00");
+  talk.endpoint.send({"text", Role::Plc, {{"text", "Hi"}}}, talk.bench.now());
+  EXPECT_EQ(talk(""), "");
+  EXPECT_EQ(talk("710#7F"), "610#40171000");
+  EXPECT_EQ(talk("590#4F17100003"), "110#4869");
+}
+
 TEST(FakeNode, ObeysNmtAndAnswersGuarding) {
   Talk talk("canopen:node=5,heartbeat=100ms", Role::Hmi);
   EXPECT_EQ(talk("", 110 * kMillisecond), "705#00 705#7F");
