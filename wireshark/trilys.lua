@@ -554,7 +554,7 @@ local function add_button_names(entry, field, offset)
   for position, name in ipairs(tables.buttons) do
     if bytes.has(entry.bytes:byte(offset + 1) or 0, 2 ^ (position - 1)) then names[#names + 1] = name end
   end
-  entry:add(field, names, offset)
+  if names[1] then entry:add(field, names, offset) end
 end
 
 local function add_button(entry)

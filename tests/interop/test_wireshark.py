@@ -11,7 +11,7 @@ import termios
 
 from harness import BUILD, FIELDTAP, ROOT, SAMPLES, Case, main
 from shark import PLUGINS, differences, read_pdml, read_records
-from text_logs import damaged, read_frames, side_by_side
+from text_logs import damaged, noises, read_frames, side_by_side
 
 WIRESHARK = ROOT / "wireshark"
 LOGS = ROOT / "tests" / "wireshark"
@@ -84,9 +84,10 @@ class Dissectors(SharkCase):
         self.assertEqual(differences(shown, read_records(self.records(capture, *fieldtap_options)))[:20], [])
         return shown
 
-    def stories(self, damaged_copies=0, seed=1):
-        logs, dice = [read_frames(path.read_text()) for path in STORIES], random.Random(seed)
-        logs += [damaged(frames, dice) for frames in logs * damaged_copies]
+    def stories(self, harmed=False):
+        logs, dice = [read_frames(path.read_text()) for path in STORIES], random.Random(1)
+        if harmed:
+            logs = [damaged(frames, dice) for frames in logs * 2] + noises(dice)
         return self.write("stories.log", side_by_side(logs))
 
     def test_every_sample_reads_as_in_fieldtap(self):
@@ -109,7 +110,7 @@ class Dissectors(SharkCase):
                              {code for _, code, _ in shown.findings})
 
     def test_random_damage_reads_the_same_on_both_passes(self):
-        capture = self.pcapng(self.stories(damaged_copies=2))
+        capture = self.pcapng(self.stories(harmed=True))
         first = self.shown(capture, *AS_VIPPANEL)
         self.assertGreater(len(first.findings), 100)
         # Only with a filter does the first of two passes build a tree.
@@ -141,7 +142,7 @@ class Dissectors(SharkCase):
             self.assertTrue(f"{name}.answer_in" in output, name)
 
     def test_a_newer_lua_gives_the_same_info_column(self):
-        log = self.stories(damaged_copies=2)
+        log = self.stories(harmed=True)
         options = ["-e_ws.col.Info", "-Y", " or ".join(PLUGINS), *AS_VIPPANEL]
         wanted = self.column(self.pcapng(log), "frame.number", *options)
         lines = []

@@ -30,6 +30,21 @@ def damaged(frames, random):
     return result
 
 
+def noise(heads, first_bytes, ending, random):
+    """Frames of any short length, which begin like the protocol's and go on at random."""
+    def data():
+        return (bytes(map(random.choice, first_bytes)) + random.randbytes(7))[:random.randrange(9)] + ending
+
+    return [(300 * i, random.choice(heads), data()) for i in range(400)]
+
+
+def noises(random):
+    display_ids = [f"{base + 0x10:03X}#" for base in (0x100, 0x180, 0x280, 0x500, 0x580, 0x600, 0x700)]
+    return [noise(["021#", "041#"], [[*range(0x80, 0x100), *range(8), 0x7E], range(0x72)], b"", random),
+            noise(display_ids, [[1, 2, 0x2F, 0x40, 0x43, 0x60, 0x80], [0, 1], [0x46, *range(16)]], b"", random),
+            noise(["> ", "< "], [[*range(ord("A"), ord("w")), 0x06, 0x15, 0x1B]], b"\r", random)]
+
+
 def side_by_side(logs):
     lines = []
     for number, frames in enumerate(logs):
