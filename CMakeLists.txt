@@ -4,10 +4,11 @@ project(fieldtap VERSION 0.1.0 LANGUAGES CXX
 
 # The window and the tests are built where their libraries are found, unless told.
 find_package(glfw3 QUIET)
+find_package(Fontconfig QUIET)
 find_path(imgui_folder imgui/imgui.h)
 find_package(rapidcheck QUIET)
 set(window_by_default OFF)
-if(glfw3_FOUND AND imgui_folder)
+if(glfw3_FOUND AND Fontconfig_FOUND AND imgui_folder)
   set(window_by_default ON)
 endif()
 option(FIELDTAP_GUI "Build fieldtap-gui, which needs GLFW and Dear ImGui" ${window_by_default})
