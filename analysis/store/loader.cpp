@@ -118,6 +118,16 @@ std::string failure_of(const std::function<void()>& step) {
   return {};
 }
 
+/// What came before a failure is still decoded to its end.
+LoadState take_all(const Loader::Feed& feed, StoreIntake& intake) {
+  const std::string error = failure_of([&] { feed(intake); });
+  const std::string later_error = failure_of([&] { intake.finish(); });
+  LoadState last;
+  const std::string last_error = failure_of([&] { last = intake.state(); });
+  last.error = !error.empty() ? error : !later_error.empty() ? later_error : last_error;
+  return last;
+}
+
 }  // namespace
 
 class Loader::Worker {
@@ -138,15 +148,9 @@ class Loader::Worker {
  private:
   void run(const Feed& feed) {
     StoreIntake intake(options_, cancelled_, [this](LoadState news) { publish(std::move(news)); });
-    const std::string error = failure_of([&] { feed(intake); });
-    LoadState last = state();
-    const std::string late_error = failure_of([&] {
-      intake.finish();
-      last = intake.state();
-    });
+    LoadState last = take_all(feed, intake);
     last.done = true;
     last.cancelled = cancelled_;
-    last.error = error.empty() ? late_error : error;
     publish(std::move(last));
   }
 

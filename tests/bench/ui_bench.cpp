@@ -73,7 +73,7 @@ std::uint64_t write_load(Load load, const std::string& path) {
   CountingSink sink;
   sink.fan.add(*writer);
   TrafficTap tap(link, medium, sink);
-  if (load == kModbusTcp) tap.open(1, ConnectionAddresses::made_up(1, 502), kStart);
+  if (load == kModbusTcp) tap.open(1, {}, kStart);
   const std::uint64_t frames = frames_wanted();
   for (std::uint64_t round = 0; sink.fan.count() < frames; ++round) {
     (load == kLse ? update_variable : poll_registers)(tap, round,

@@ -79,6 +79,10 @@ void explain(std::string_view text) {
   paragraph(text);
 }
 
+void same_line_if_fits(float width, float gap) {
+  if (last_item_box().right + gap + width <= free_box().right) ImGui::SameLine(0, gap);
+}
+
 Box take_row(float height) {
   ImGui::Dummy({ImGui::GetContentRegionAvail().x, height});
   return last_item_box();

@@ -43,6 +43,8 @@ void heading(std::string_view text);
 /// A tooltip for the last item.
 void explain(std::string_view text);
 
+/// Keeps the next item on the line of the last, if it has room there.
+void same_line_if_fits(float width, float gap);
 /// Takes a strip of the window's width.
 Box take_row(float height);
 /// Takes a strip that lights up under the pointer, and paints nothing else: see last_item_box.

@@ -45,7 +45,8 @@ std::string subject_words(const Record& record, const Field& measured) {
     append_field_value(word, field);
     if (word.view() != record.conversation->label) words.push_back(word.str());
   }
-  return (words.empty() ? "" : join(words, ", ") + ": ") + std::string(measured.def->name);
+  if (words.empty()) return std::string(measured.def->name);
+  return join(words, ", ") + (measured.def->type == FieldType::Integers ? "" : ": " + std::string(measured.def->name));
 }
 
 std::optional<double> value_in(const Field& field, const SeriesKey& key) {
@@ -124,7 +125,7 @@ std::vector<Series> series_in(const Record& record, const Field& field) {
   if ((field.traits & kMeasured) == 0) return all;
   const std::uint32_t id = record.conversation->device_id;
   std::string device = printable(device_name(*record.conversation));
-  if (field.def->type == FieldType::Integers) device.append(", ").append(record.type->name);
+  if (field.def->type == FieldType::Integers) device.insert(0, std::string(record.type->name) + " of ");
   if (field.def->type == FieldType::Named) {
     for (const NamedValue& named : field.named()) {
       if (named.kind == NamedValue::Kind::Text) continue;
@@ -136,7 +137,7 @@ std::vector<Series> series_in(const Record& record, const Field& field) {
   const std::uint64_t subject = subject_of(record, field);
   if (store::is_number(field.def->type)) all.push_back({{id, field.def, subject}, device, name});
   for (std::uint32_t item = 0; field.def->type == FieldType::Integers && item < field.count; ++item) {
-    all.push_back({{id, field.def, subject, item}, device, name + "[" + std::to_string(item) + "]"});
+    all.push_back({{id, field.def, subject, item}, device, item == 0 ? name : name + " + " + std::to_string(item)});
   }
   return all;
 }

@@ -69,7 +69,7 @@ std::string tick_label(Nanos offset, Nanos step) {
   for (; unit > step; unit /= 10) ++decimals;
   const std::string fraction = decimals == 0 ? "" : fmt::format(".{:0{}}", offset % kSecond / unit, decimals);
   const Nanos seconds = offset / kSecond;
-  if (seconds < 60 && step < 60 * kSecond) return fmt::format("{}{}{} s", sign, seconds, fraction);
+  if (seconds < 1000 && step < 120 * kSecond) return fmt::format("{}{}{} s", sign, seconds, fraction);
   return fmt::format("{}{}:{:02}:{:02}{}", sign, seconds / 3600, seconds / 60 % 60, seconds % 60, fraction);
 }
 

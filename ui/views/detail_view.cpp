@@ -86,9 +86,12 @@ void draw_record_words(const Stage& stage, const Record& record) {
   std::vector<std::string> facts{device_name(*record.conversation) + " on " + record.link().name};
   if (record.from != Role::Unknown) facts.push_back("from " + std::string(role_label(record.from)));
   if (!record.source.empty()) facts.push_back(std::string(record.source) + " → " + std::string(record.destination));
-  facts.push_back(stage.relative_time(record.time));
+  facts.push_back("at " + stage.relative_time(record.time));
   if (record.latency != Record::kNoLatency) facts.push_back("latency " + format_duration(record.latency));
-  paragraph(join(facts, "  ·  "), faint_pen());
+  for (const std::string& fact : facts) {
+    if (&fact != facts.data()) same_line_if_fits(text_width(fact, fonts().small), px(14));
+    paragraph(fact, faint_pen());
+  }
   for (const Finding& finding : record.findings) {
     flagged_paragraph(finding.severity, finding.text, {colours().of(finding.severity)});
     ImGui::Indent(px(22));

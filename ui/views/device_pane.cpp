@@ -44,14 +44,13 @@ std::optional<std::size_t> draw_device_header(Box box, std::string_view title, s
 }
 
 void draw_properties(const DeviceView& view) {
-  const float right = free_box().right;
   bool first = true;
   for (const auto& [name, value] : view.properties) {
     const std::string text = shown_value(value);
     const float name_width = text_width(name, fonts().small) + px(6);
     const float width =
         std::min(name_width + text_width(text, fonts().bold) + px(16), ImGui::GetWindowWidth() - px(36));
-    if (!std::exchange(first, false) && last_item_box().right + px(6) + width <= right) ImGui::SameLine(0, px(6));
+    if (!std::exchange(first, false)) same_line_if_fits(width, px(6));
     ImGui::Dummy({width, px(24)});
     outline(last_item_box(), colours().line, px(4));
     Box chip = last_item_box().inset(px(8));
@@ -65,14 +64,19 @@ void paint_table_row(Box box, const TableRow& row, float key_width, bool changed
   const ImVec2 dot = box.cut_left(px(14)).centre();
   if (changed) ImGui::GetWindowDrawList()->AddCircleFilled(dot, px(3), colours().accent);
   box.cut_right(px(6));
-  paint_text(box.cut_left(key_width), row.key, {colours().faint, fonts().mono, Align::Right});
-  box.cut_left(px(12));
+  // A table may go by names alone.
+  const bool numbered = !row.name.empty() || (!row.key.empty() && row.key[0] >= '0' && row.key[0] <= '9');
+  const std::string& name = numbered ? row.name : row.key;
+  if (numbered) {
+    paint_text(box.cut_left(key_width), row.key, {colours().faint, fonts().mono, Align::Right});
+    box.cut_left(px(12));
+  }
   Box value = box;
-  value.cut_left(std::min(text_width(row.name) + px(12), box.width() / 2));
+  value.cut_left(std::min(text_width(name) + px(12), box.width() / 2));
   const std::string text = shown_value(row.value) + (row.unit.empty() ? "" : " " + row.unit);
   box.cut_right(paint_text(value, text, {colours().text, changed ? fonts().bold : fonts().body, Align::Right}) +
                 px(12));
-  paint_text(box, row.name);
+  paint_text(box, name);
 }
 
 }  // namespace
@@ -148,7 +152,7 @@ void DevicePane::draw_table(Stage& stage, const DeviceTable& table, const std::v
   const auto longest = std::max_element(table.rows.begin(), table.rows.end(), [](const TableRow& a, const TableRow& b) {
     return a.key.size() < b.key.size();
   });
-  const float key_width = text_width(longest->key, fonts().mono);
+  const float key_width = std::min(text_width(longest->key, fonts().mono), px(120));
   ImGuiListClipper clipper;
   clipper.Begin(static_cast<int>(table.rows.size()), px(22));
   while (clipper.Step()) {
@@ -175,7 +179,7 @@ void DevicePane::draw_editor(StandIn& stand_in) {
   const bool entered = text_field("value", "150, or \"text\"", edited_value_, px(200));
   ImGui::SameLine();
   if (button("Send", Emphasis::Danger) || entered) {
-    stand_in.command("set " + edited_name_ + " " + edited_value_);
+    stand_in.command("set " + to_text(edited_name_) + " " + edited_value_);
     ImGui::CloseCurrentPopup();
   }
   if (ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape))) ImGui::CloseCurrentPopup();

@@ -90,7 +90,7 @@ void LanePainter::paint_block(const FoldedLane& folded, const Block& block, int 
     if (Box{x - px(2), box.top, x + px(6), box.bottom}.contains(pointer_)) hit_ = {cell.first_no, 0, 0, block};
   }
   const Box seen{std::max(box.left, track_.left), box.top, std::min(box.right, track_.right), box.bottom};
-  for (const std::string& label : {counted(block.count, "message"), "×" + grouped(block.count)}) {
+  for (const std::string& label : {counted(block.count, "record"), "×" + grouped(block.count)}) {
     const float slack = seen.width() - text_width(label, fonts().small) - px(8);
     if (slack < px(4)) continue;
     const Box plate = seen.inset(std::floor(slack / 2), std::floor((box.height() - px(14)) / 2));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "analysis/output/notation.h"
 #include "capture/text.h"
@@ -10,6 +11,7 @@ namespace fieldtap::ui {
 namespace {
 
 float list_row_height() { return px(22); }
+float column_gap() { return px(14); }
 
 void paint_no_rows(const Workspace& work, const Box& box) {
   if (!work.rows().complete()) return paint_placeholder(box, "Filtering");
@@ -95,7 +97,7 @@ MessageList::Row MessageList::read_row(Stage& stage, std::uint64_t row, bool nam
   return read;
 }
 
-/// Columns never shrink while scrolling, so that they stand still.
+/// Columns never shrink while scrolling, so that they stand still. Some give way if the summary has too little room.
 void MessageList::widen_columns(const std::vector<Row>& rows, float room) {
   for (const Row& row : rows) {
     for (std::size_t column = 0; column < kColumns; ++column) {
@@ -105,6 +107,13 @@ void MessageList::widen_columns(const std::vector<Row>& rows, float room) {
     }
   }
   widths_[Device] = std::min(widths_[Device], std::floor(room / 4));
+  shown_.fill(true);
+  room -= px(28) + std::accumulate(widths_.begin(), widths_.end(), column_gap() * static_cast<float>(widths_.size()));
+  for (const Column spared : {Latency, Device, No}) {
+    if (room >= px(200)) break;
+    shown_[spared] = false;
+    room += widths_[spared] + column_gap();
+  }
 }
 
 void MessageList::paint_cells(Box line, const Row& row, bool is_heading) const {
@@ -118,9 +127,10 @@ void MessageList::paint_cells(Box line, const Row& row, bool is_heading) const {
   const Box sign = line.cut_left(px(28));
   if (row.worst) paint_severity(sign.centre(), *row.worst);
   for (std::size_t column = 0; column < kColumns; ++column) {
+    if (!shown_[column]) continue;
     paint_text(line.cut_left(widths_[column]), row.cells[column],
                is_heading ? faint_pen(pens[column].align) : pens[column]);
-    line.cut_left(px(14));
+    line.cut_left(column_gap());
   }
   line.cut_right(px(4));
   const float used = paint_text(line, row.summary, is_heading ? faint_pen() : Pen{});

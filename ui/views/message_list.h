@@ -30,6 +30,7 @@ class MessageList {
   std::uint64_t top_no_ = 0;  ///< holds the place while rows come and go above it
   std::uint64_t moves_ = 0;
   std::array<float, kColumns> widths_{};
+  std::array<bool, kColumns> shown_{};
   std::pair<TimeStyle, float> widths_for_;
 };
 

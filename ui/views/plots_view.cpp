@@ -57,15 +57,15 @@ void paint_curve(const Stage& stage, const Series& series, const Envelope& envel
 bool draw_legend(const Stage& stage, const Plot& plot, Box box) {
   box = box.inset(0, px(6));
   box.cut_left(px(12));
-  Box first = box.cut_top(px(20));
-  const bool removed = button_in(first.cut_right(px(24)).inset(px(2)), "×");
-  explain("Remove this plot");
-  hot_spot("name", first);
-  explain(plot.series().name + " of " + plot.series().device + ". The number below is its value at the cursor");
-  paint_text(first, plot.series().name);
+  hot_spot("name", Box(box).cut_top(px(37)));
+  explain(plot.series().name + ": " + plot.series().device + ". The number below is its value at the cursor");
+  paint_text(box.cut_top(px(20)), plot.series().name);
   paint_text(box.cut_top(px(17)), plot.series().device, faint_pen());
   const std::optional<Sample> sample = plot.sample_at(stage.work.navigator.cursor());
-  paint_text(box.cut_top(px(22)), sample ? plotted_number(sample->value, plot.series()) : "–", bold_pen());
+  Box last = box.cut_top(px(22));
+  const bool removed = button_in(last.cut_right(px(24)).inset(px(2)), "×");
+  explain("Remove this plot");
+  paint_text(last, sample ? plotted_number(sample->value, plot.series()) : "–", bold_pen());
   return removed;
 }
 
@@ -123,11 +123,14 @@ void PlotsView::plot_something(Workspace& work) {
   if (has_plotted_ || !work.catalog().complete()) return;
   const std::span<const Series> all = work.catalog().all();
   const auto is_latency = [](const Series& series) { return series.key.field == nullptr; };
-  const bool any_varies =
-      std::any_of(all.begin(), all.end(), [&](const Series& s) { return s.varies && !is_latency(s); });
+  const auto interest = [&](const Series& series) {
+    return is_latency(series) ? 0
+                              : 1 + (series.key.field->type == FieldType::Integers ? 0 : 1) + (series.varies ? 2 : 0);
+  };
+  int most = 1;
+  for (const Series& series : all) most = std::max(most, interest(series));
   for (const Series& series : all) {
-    if (!is_latency(series) && series.varies == any_varies && work.plots().size() < kFirstValues)
-      work.toggle_plot(series);
+    if (interest(series) == most && work.plots().size() < kFirstValues) work.toggle_plot(series);
   }
   if (const auto latency = std::find_if(all.begin(), all.end(), is_latency); latency != all.end())
     work.toggle_plot(*latency);

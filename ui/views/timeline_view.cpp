@@ -54,7 +54,7 @@ void explain_record(Stage& stage, const LaneHit& hit) {
 void explain_hit(Stage& stage, const LaneHit& hit) {
   const Tooltip tooltip;
   if (hit.block) {
-    paragraph(counted(hit.block->count, "message") + " in " + format_duration(hit.block->time.length()), bold_pen());
+    paragraph(counted(hit.block->count, "record") + " in " + format_duration(hit.block->time.length()), bold_pen());
     paragraph("Turn the wheel or double-click to zoom in", faint_pen());
   } else if (const auto frame = stage.work.trace().frame(hit.frame)) {
     TextBuffer line;
