@@ -130,7 +130,7 @@ Command replay_command() {
       {"replay field.pcapng --role plc --on can:can0 --dry-run", "what would be sent, and what expected"},
       {"replay boiler.scenario --role hmi --on tcp:5020 --junit report.xml", "a regression test of a server"},
       {"replay meter.pcapng --role plc --on tcp:5020 --any-order", "answer a client that polls for ever"}};
-  return command
+  command
       .with(
           {{"TRACE", "", "a capture or a scenario", Parameter::Required},
            {"--role", "ROLE", "plc or hmi, the side to play; for Modbus also server or client"},
@@ -153,6 +153,10 @@ Command replay_command() {
            {"--junit", "FILE", "also write the differences as JUnit XML"}})
       .with(session_parameters())
       .with(protocol_parameters());
+  for (Parameter& parameter : command.parameters) {
+    if (parameter.names == "--filter") parameter.help = "play only the exchanges in which a message matches";
+  }
+  return command;
 }
 
 }  // namespace fieldtap::cli

@@ -40,10 +40,11 @@ class Rehearsal {
 
   void note(std::size_t link, const Record& record, bool preview) {
     Step* step = &scenario_.steps[playing_];
-    const bool of_step = scenario_.tracks[step->track].link == link && record.is_message() &&
-                         (step->is_raw() ? record.from == step->message().from && (record.traits & kAcknowledge) == 0
-                                         : step->pattern->same_type(record));
-    if (of_step) step->facts.traits |= record.traits;
+    const bool of_sender = scenario_.tracks[step->track].link == link && record.is_message() &&
+                           record.from == step->message().from && (record.traits & kAcknowledge) == 0;
+    // A line can carry bytes of another type than it names, and the safety options must go by the bytes.
+    if (of_sender) step->facts.traits |= record.traits & (kWrites | kFlash);
+    const bool of_step = of_sender && (step->is_raw() || step->pattern->same_type(record));
     if (preview) return;
     if (!of_step || step->rehearsed) return finders_[link].note_other(record);
     finders_[link].note_step(record, playing_);

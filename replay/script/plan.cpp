@@ -13,11 +13,13 @@ namespace {
 
 using TrackSet = std::set<std::size_t>;
 
-/// Those that a user would call a conversation: broadcasts and foreign frames only where there is nothing else.
+/// Those that a user would call a conversation: broadcasts and raw frames only where there is nothing else.
 TrackSet main_tracks(const Scenario& trace) {
   TrackSet used, main;
   for (const Step& step : trace.steps) {
-    if (!step.left_out) used.insert(step.track);
+    // Frames that a capture's decoder did not know could do anything, so they are sent only when asked for.
+    const bool foreign = trace.from_capture && step.facts.protocol != nullptr && !step.facts.understood;
+    if (!step.left_out && !foreign) used.insert(step.track);
   }
   for (const std::size_t track : used) {
     if (trace.tracks[track].device && !trace.tracks[track].broadcast) main.insert(track);
@@ -109,7 +111,7 @@ void leave_out_steps(Scenario& scenario, const ReplayPlan& plan) {
       continue;
     }
     const bool own = step.message().from == plan.role;
-    const bool may_write = (step.facts.traits & (kWrites | kFlash)) != 0 || (step.is_raw() && !step.facts.understood);
+    const bool may_write = (step.facts.traits & (kWrites | kFlash)) != 0 || !step.facts.understood;
     const bool out_of_range = !scenario.from_capture && (step.at < plan.excerpt.from || step.at > plan.excerpt.to);
     step.left_out = step.left_out || step.facts.orphan || out_of_range || (own && may_write && plan.read_only);
     if (own && !step.left_out && (step.facts.traits & kFlash) != 0 && !plan.allow_flash) {

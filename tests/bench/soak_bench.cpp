@@ -61,7 +61,7 @@ void soak(benchmark::State& state, const Pair& pair) {
     Accountant accountant(pair);
     Decoder decoder({{device.decoding(pair.medium)}, {}, false}, accountant);
     VirtualBench bench(pair.medium, device.kind->server, &decoder);
-    FaultSet faults({parse_fault("drop:chance=1%,seed=1"), parse_fault("drop:chance=1%,seed=2,on=reply"),
+    FaultSet faults({parse_fault("drop:chance=1%,seed=1"), parse_fault("drop:chance=1%,seed=2,on=reply,seen=on"),
                      parse_fault("duplicate:chance=0.5%,seed=3"), parse_fault("delay:chance=0.5%,seed=4,by=60ms"),
                      parse_fault("split:chance=1%,seed=5"), parse_fault("refuse:chance=0.2%,seed=6"),
                      parse_fault("corrupt:chance=0.5%,seed=7 if !(" + pair.filter + ")")});

@@ -254,6 +254,12 @@ class Files(Case):
             self.assertIn("--allow-flash", refused.stderr)
             self.assertNotIn("ready", refused.stderr)
 
+    def test_unknown_frames_are_sent_only_with_raw(self):
+        log = self.write("car.log", "(1.0) can0 18FEF100#0102\n(1.5) can0 18FEF100#0304\n")
+        self.assertIn("--raw", self.fieldtap("replay", log, "--role", "plc", "--dry-run", status=2).stderr)
+        self.assertRegex(self.fieldtap("replay", log, "--raw", "--speed", 2, "--dry-run").stdout,
+                         r"0\.250  send +plc raw id=0x18FEF100 extended=true data=0304")
+
     def test_peer_that_never_comes_fails_and_a_signal_stops_at_once(self):
         trace = self.write("a.scenario", METER)
         done = self.fieldtap("replay", trace, "--role", "plc", "--on", "tcp:0", "--duration", "0.1", status=1)

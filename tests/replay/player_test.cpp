@@ -219,6 +219,12 @@ TEST(Plan, GuardsFlashAndWrites) {
   EXPECT_THAT(kept, ElementsAre("ask_temp", "temp"));
 }
 
+TEST(Plan, GoesByTheBytesThatALineCarries) {
+  const Scenario trace = scenario_of(kServer + poll(1, 5) + "hmi read_holding_registers pdu=0600010002");
+  EXPECT_FALSE(plan_replay(trace, {.role = Role::Hmi}).steps.back().left_out);
+  EXPECT_TRUE(plan_replay(trace, {.role = Role::Hmi, .read_only = true}).steps.back().left_out);
+}
+
 TEST(Plan, AsksWhichConversationAndRemapsIt) {
   const std::string two = "proto lse:node=1 as left\nproto lse:node=2 as right\nleft: plc reset\nright: plc run";
   EXPECT_THROW(plan_replay(scenario_of(two), {}), ConversationNeeded);
