@@ -90,7 +90,9 @@ class SurveyedStream {
   }
 
   void scan_ascii() {
-    for (std::size_t at = 0; const std::size_t piece = ascii_piece_size(Bytes(bytes_).subspan(at));) {
+    for (std::size_t at = 0; at < size();) {
+      const std::size_t piece = ascii_piece_size(Bytes(bytes_).subspan(at));
+      if (piece == 0) return;
       const AsciiFrame frame(Bytes(bytes_).subspan(at, piece));
       at += piece;
       if (frame.complete() && frame.intact()) sight(frame.adu(), at);
