@@ -39,13 +39,14 @@ fieldtap_room(analysis fieldtap::dissectors tomlplusplus::tomlplusplus PkgConfig
 fieldtap_room(replay fieldtap::analysis)
 add_subdirectory(cli)
 add_subdirectory(wireshark)
-if(FIELDTAP_GUI AND EXISTS ${PROJECT_SOURCE_DIR}/ui/CMakeLists.txt)
+if(FIELDTAP_GUI)
   add_subdirectory(ui)
 endif()
-include(cmake/registries.cmake)
 include(cmake/embed.cmake)
 
 if(FIELDTAP_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(cmake/install.cmake)

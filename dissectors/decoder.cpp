@@ -3,49 +3,16 @@
 #include <algorithm>
 
 #include "capture/link_types.h"
-#include "dissectors/bare_link.h"
 #include "dissectors/pipeline/can_channel.h"
-#include "dissectors/pipeline/flow_channel.h"
-#include "dissectors/pipeline/look_ahead.h"
+#include "dissectors/pipeline/notice_channel.h"
+#include "dissectors/pipeline/queued_flow.h"
 #include "dissectors/pipeline/serial_channel.h"
 
 namespace fieldtap {
 
+using pipeline::NoticeChannel;
+using pipeline::QueuedFlow;
 using pipeline::Step;
-
-/// Reports the notices of a link that is neither a bus nor a line.
-class NoticeChannel final : public pipeline::Channel {
- public:
-  NoticeChannel(pipeline::Context& context, pipeline::LinkState& link)
-      : Channel(context, link, {link.totals.link, Medium::Tcp}) {}
-
-  bool wants_look_ahead(const Frame& /*frame*/) override { return false; }
-  bool has_seen_enough() override { return true; }
-  void decide() override {}
-  void deliver(Step step, const Frame& frame) override {
-    if (step != Step::Status) return;
-    Record& record = context_.start(bare_conversation(bare::net()), kEvent, frame);
-    if (bare::flag_notice(frame, record)) context_.emit(record);
-  }
-};
-
-/// Joins a flow of the network layer to its channel, through the look-ahead.
-class QueuedFlow final : public net::StreamSink {
- public:
-  QueuedFlow(pipeline::LookAhead& queue, std::unique_ptr<pipeline::Channel> its_channel)
-      : channel(std::move(its_channel)), queue_(queue) {}
-
-  void on_stream(net::StreamEvent event, const Frame& frame) override {
-    static constexpr Step kSteps[] = {Step::Data, Step::Gap, Step::Cut, Step::Retransmission, Step::Reset};
-    queue_.submit(*channel, kSteps[static_cast<std::size_t>(event)], frame);
-  }
-
-  std::unique_ptr<pipeline::Channel> channel;
-  std::list<QueuedFlow>::iterator place;
-
- private:
-  pipeline::LookAhead& queue_;
-};
 
 namespace {
 

@@ -6,11 +6,12 @@
 
 #include "capture/text.h"
 #include "dissectors/bare_link.h"
+#include "dissectors/canopen/protocol.h"
+#include "dissectors/lse/protocol.h"
+#include "dissectors/modbus/protocol.h"
+#include "dissectors/vippanel/protocol.h"
 
 namespace fieldtap {
-
-std::vector<const Protocol*> registered_protocols();
-
 namespace {
 
 std::vector<std::string> option_names(const Dialect& dialect) {
@@ -26,7 +27,8 @@ std::vector<std::string> option_names(const Dialect& dialect) {
 std::span<const Protocol* const> all_protocols() {
   static const std::vector<const Protocol*> all = [] {
     std::vector<const Protocol*> list;
-    for (const Protocol* protocol : registered_protocols()) {
+    for (const Protocol* protocol :
+         {&lse::protocol(), &vippanel::protocol(), &canopen::protocol(), &modbus::protocol()}) {
       list.push_back(protocol);
       if (protocol->rider != nullptr) list.push_back(protocol->rider);
     }

@@ -7,10 +7,12 @@
 
 #include "capture/text.h"
 #include "dissectors/registry.h"
+#include "replay/canopen/devices.h"
+#include "replay/lse/devices.h"
+#include "replay/modbus/devices.h"
+#include "replay/vippanel/devices.h"
 
 namespace fieldtap {
-
-std::vector<std::span<const DeviceKind>> registered_devices();
 
 namespace {
 
@@ -49,7 +51,7 @@ std::vector<std::string> device_option_names(const DeviceKind& kind) {
 std::span<const DeviceKind* const> all_devices() {
   static const std::vector<const DeviceKind*> all = [] {
     std::vector<const DeviceKind*> list;
-    for (const auto kinds : registered_devices()) {
+    for (const auto kinds : {lse::devices(), vippanel::devices(), canopen::devices(), modbus::devices()}) {
       for (const DeviceKind& kind : kinds) list.push_back(&kind);
     }
     return list;

@@ -7,7 +7,7 @@
 namespace fieldtap::pipeline {
 
 /// A TCP connection or UDP flow. One that looks foreign is looked at again ever more rarely.
-class FlowChannel : public Channel {
+class FlowChannel final : public Channel {
  public:
   static constexpr std::size_t kLookAheadSegments = 8;
   /// A stream may come a byte at a time, so its window also waits for enough to hold a whole message.
