@@ -628,6 +628,7 @@ function Track:on_stray_data(pack, packet)
                      "a last block came again after its acknowledge; the receiver may execute the command twice")
   elseif self.history == "nothing" then
     self:begin_aside(packet, false, "capture.partial", "data packs of a transfer whose start is not in the capture")
+    self.session:guess_work(self.sender)
   elseif self.history == "broken transfer" then
     self:begin_aside(packet, false, "lse.sequence", "data packs after the end of a broken transfer")
   else
@@ -845,11 +846,15 @@ function Session:feed(from, pack, packet)
     run = self.tracks[from]:on_pack(pack, packet)
     self.last_command[from] = packet.time
     if pack.kind == "data" and (run.kind == "aside" or self:command_in(run).long_work) then
-      self.work_ends = math.max(self.work_ends, packet.time)
+      local pause = self.work_is_guessed and from == "plc" and run.kind == "aside" and tables.firmware_pause or 0
+      self.work_ends = math.max(self.work_ends, packet.time + pause)
     end
   end
   self:show_pack(from, pack, run, packet)
 end
+
+-- The capture began inside a transfer. One of the PLC may have been a file or the firmware.
+function Session:guess_work(from) self.work_is_guessed = self.work_is_guessed or from == "plc" end
 
 -- A pack that completes a command shares its entry, so that no field comes twice.
 function Session:show_pack(from, pack, run, packet)
@@ -890,6 +895,9 @@ end
 function Session:on_command(run, packet)
   local command, entry = self:command_in(run), packet:show({begun_in = run.begun_in})
   run.command, run.entry = command, entry
+  if self.work_is_guessed and (run.from == "plc" or command.type == "flash_ready") then
+    self.work_is_guessed, self.work_ends = false, math.min(self.work_ends, packet.time)
+  end
   local complete = self:describe(run, entry)
   run.subject = entry:get("var") or entry:get("file")
   if run.dropped then

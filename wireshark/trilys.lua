@@ -54,12 +54,14 @@ function Life:surprised_by_boot() return self.running and not self.reset_at end
 function Life:set_period(period, now, grace)
   if self.configured and period == self.period then return end
   local already_missed = self.period and not self.deadline
-  self.deadline = self.last_beat and not already_missed and now + SILENT_PERIODS * math.max(period, grace) or nil
+  self.last_beat = self.last_beat or self.booted and now or nil
+  local silence = math.max(SILENT_PERIODS * period, grace + grace / 5)
+  self.deadline = self.last_beat and not already_missed and now + silence or nil
   self.period, self.configured, self.intervals = period, true, {}
 end
 
 function Life:expect_reset(now)
-  self.reset_at, self.intervals = now, {}
+  self.reset_at, self.intervals, self.booted = now, {}, false
   self.period, self.configured, self.deadline, self.last_beat = nil, false, nil, nil
 end
 
@@ -624,7 +626,7 @@ function Display:feed_heartbeat(packet)
   if self.life:surprised_by_boot() then
     entry:flag("canopen.reboot", "a boot-up from a running node, and nobody had reset it")
   end
-  self.life, self.next_node = Life.new(), nil
+  self.life, self.next_node = Life.new({booted = true}), nil
 end
 
 local function restarts(request)

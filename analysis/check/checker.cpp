@@ -28,7 +28,8 @@ struct Checker::Tallies {
     return *by_id[id];
   }
 
-  void add_findings(const Record& record, ConversationReport& counts) {
+  void add_findings(const Record& record, ConversationTally& tally) {
+    ConversationReport& counts = tally.counts;
     bool retried = false, unanswered = false;
     for (const Finding& finding : record.findings) {
       FindingGroup& group = groups[{record.conversation->device_id, finding.def->code, finding.severity}];
@@ -42,7 +43,7 @@ struct Checker::Tallies {
       unanswered |= finding.def->tally == Tally::Unanswered && finding.severity != Severity::Note;
     }
     counts.retries += retried;
-    counts.unanswered += unanswered;
+    if (unanswered) tally.add_unanswered(record);
     if (record.has_finding_of(Severity::Error)) {
       ++counts.errors;
     } else if (record.has_finding_of(Severity::Warning)) {
@@ -114,7 +115,7 @@ void Checker::on_record(const Record& record) {
   ConversationTally& tally = tallies_->of(record);
   tally.counts.last_time = record.end_time;
   if (record.is_message()) tally.add_message(record);
-  if (!record.findings.empty()) tallies_->add_findings(record, tally.counts);
+  if (!record.findings.empty()) tallies_->add_findings(record, tally);
 }
 
 Report Checker::report(const std::vector<LinkTotals>& totals, std::uint32_t bitrate) const {

@@ -26,6 +26,7 @@ class PollTimer {
 struct ConversationTally {
   ConversationReport counts;
   std::uint64_t answers = 0;
+  std::array<std::uint64_t, 3> last_unanswered{};  ///< a record's number, by the Role that sent it
   std::array<Nanos, 3> last_heard{};  ///< by Role; an answer inside the asker's own record counts for the answerer
   std::array<bool, 3> heard{};
   DurationHistogram latency;
@@ -44,6 +45,16 @@ struct ConversationTally {
     if (!record.asks) return;
     ++counts.requests;
     if (!record.repeat && (record.traits & (kKeepAlive | kWrites)) == 0 && record.link().timed) polls.add(record);
+  }
+
+  /// A request counts once, even if it is flagged itself and its time-out is an event as well.
+  void add_unanswered(const Record& record) {
+    if (record.is_message()) {
+      last_unanswered[static_cast<std::size_t>(record.from)] = record.no;
+    } else if (record.request != 0 && std::ranges::count(last_unanswered, record.request) > 0) {
+      return;
+    }
+    ++counts.unanswered;
   }
 
   void hear(Role role, Nanos time) {

@@ -183,6 +183,7 @@ void Census::add_button(Node& node, Bytes data) {
   const unsigned which = data.size() == 2 && data[1] <= trilys::kAllButtons ? data[0] & ~trilys::kPressedBit : 0;
   if (which == 0 || which > trilys::kAllButtons) {
     ++node.other_tpdo_frames;
+    node.wide_tpdo |= !zero_from(data, 2);
     return;
   }
   if (data[0] == node.pressed && std::has_single_bit(which)) ++node.clicks;
@@ -198,7 +199,8 @@ bool Census::is_trilys(int id) const {
   if (id > trilys::kHighestNode) return false;
   if (node.padded) return has_text(node) && (node.first_text_id || node.display_objects);
   const bool clicks = id == trilys::kFactoryNode && node.clicks > 0 && node.other_tpdo_frames == 0;
-  return (node.display_objects && node.terse) || has_text(node) || clicks;
+  const bool shows_text = has_text(node) && (node.first_text_id || !node.wide_tpdo);
+  return (node.display_objects && node.terse) || shows_text || clicks;
 }
 
 int Census::score_of(int id) const {

@@ -33,8 +33,9 @@ class Census {
     Count clicks = 0, other_tpdo_frames = 0;
     bool first_text_id = false;  // there are words on 0x100 + node, which CANopen leaves unused
     bool display_objects = false;
-    bool terse = false;   // an SDO frame was as short as its content, or echoed a value
-    bool padded = false;  // it has answered an SDO as no Trilys does
+    bool terse = false;      // an SDO frame was as short as its content, or echoed a value
+    bool padded = false;     // it has answered an SDO as no Trilys does
+    bool wide_tpdo = false;  // its first TPDO holds more than a display's buttons
     Payload request;
     std::uint8_t pressed = 0, last_handshake = 0;
     std::array<std::uint8_t, 2> last_command{};  // by Role

@@ -34,6 +34,7 @@ void LifeWatch::learn(Nanos interval) {
 bool LifeWatch::boot() {
   const bool surprise = running_ && reset_at_ == kNever;
   *this = {};
+  booted_ = true;
   return surprise;
 }
 
@@ -48,8 +49,10 @@ void LifeWatch::set_period(Nanos period, Nanos now, Nanos grace) {
   if (period == 0 && guarded_) return;
   if (configured_ && period == period_) return;
   const bool already_missed = period_ > 0 && deadline_ == kNever;
+  // A boot-up shows that heartbeats are not filtered out of the capture, so the first one is due from now.
+  if (period > 0 && booted_ && last_beat_ == kNever) last_beat_ = now;
   const bool watch = period > 0 && last_beat_ != kNever && !already_missed;
-  deadline_ = watch ? now + longest_silence(std::max(period, grace)) : kNever;
+  deadline_ = watch ? now + std::max(longest_silence(period), grace + grace / 5) : kNever;
   period_ = period;
   configured_ = period > 0;
   intervals_ = {};
@@ -58,7 +61,7 @@ void LifeWatch::set_period(Nanos period, Nanos now, Nanos grace) {
 void LifeWatch::expect_reset(Nanos now) {
   reset_at_ = now;
   period_ = 0;
-  configured_ = false;
+  configured_ = booted_ = false;
   intervals_ = {};
   deadline_ = last_beat_ = kNever;
 }

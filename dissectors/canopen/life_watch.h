@@ -33,7 +33,7 @@ class LifeWatch {
   Nanos period_ = 0, deadline_ = kNever;
   Nanos last_beat_ = kNever, reset_at_ = kNever;
   std::array<Nanos, 3> intervals_{};
-  bool configured_ = false, running_ = false, guarded_ = false, asked_ = false;
+  bool configured_ = false, booted_ = false, running_ = false, guarded_ = false, asked_ = false;
 };
 
 }  // namespace fieldtap::canopen

@@ -118,6 +118,7 @@ Record& Session::start_record(const Command& command, Role from, const Carried& 
 }
 
 void Session::emit(Role from, const Carried& carried) {
+  if (work_is_guessed_ || carried.headless) guess_work(from, carried);
   if (carried.kind == Carried::Kind::Aside) return emit_aside(from, carried);
   const bool incomplete = carried.kind == Carried::Kind::Incomplete;
   const Command& command = incomplete ? command_for(Code::Incomplete) : command_in(from, carried);
@@ -148,6 +149,16 @@ void Session::emit(Role from, const Carried& carried) {
     emit_query(command, record, carried);
   } else {
     host_.emit(record);
+  }
+}
+
+void Session::guess_work(Role from, const Carried& carried) {
+  if (carried.headless && from == Role::Plc) {
+    work_is_guessed_ = true;
+    work_ends_ = carried.last + kFirmwarePause;
+  } else if (carried.is_command() && (from == Role::Plc || command_in(from, carried).code == Code::FlashReady)) {
+    work_is_guessed_ = false;
+    work_ends_ = std::min(work_ends_, carried.last);
   }
 }
 

@@ -32,6 +32,7 @@ class Session final : private Track::Listener {
   bool overtakes_its_query(Role from, const Carried& answer);
   void release_early_answer();
   void emit(Role from, const Carried& carried);
+  void guess_work(Role from, const Carried& carried);
   void emit_aside(Role from, const Carried& carried);
   void preview(Role from, const Frame& frame, Bytes bytes);
   Record& start_record(const Command& command, Role from, const Carried& carried);
@@ -59,6 +60,8 @@ class Session final : private Track::Listener {
   std::optional<std::pair<Role, Carried>> early_answer_;
   /// Silence counts from here at the earliest.
   Nanos work_ends_ = 0;
+  /// The capture began inside a transfer of the PLC, which may have been a file or the firmware.
+  bool work_is_guessed_ = false;
   std::optional<Nanos> firmware_announced_;
 };
 

@@ -155,7 +155,7 @@ DeviceView TerminalMirror::view() const {
   add("running", state_.running.value_or(false));
   add("offline", state_.offline);
   add("silent", state_.silent);
-  if (const auto screen = state_.shown_screen()) add("screen", *screen);
+  add("screen", state_.shown_screen().value_or(-1));
   if (state_.backlight) add("backlight", *state_.backlight != 0);
   if (state_.brightness) add("brightness", *state_.brightness);
   if (state_.backlight_seconds) add("backlight_seconds", *state_.backlight_seconds);

@@ -109,6 +109,7 @@ void Track::on_stray_data(const Pack& pack, const Frame& frame) {
                 true);
   } else if (history_ == History::Nothing) {
     begin_aside(frame, kCapturePartial, "data packs of a transfer whose start is not in the capture", false);
+    open_.headless = true;
   } else if (history_ == History::BrokenTransfer) {
     begin_aside(frame, kSequence, "data packs after the end of a broken transfer", false);
   } else {
@@ -155,7 +156,7 @@ void Track::begin(Carried::Kind kind, const Frame& frame) {
   open_.findings.clear();
   open_.first = frame.time;
   open_.length = open_.retries = open_.counter = 0;
-  open_.acked = open_.dropped = answered_ = manual_ack_ = false;
+  open_.acked = open_.dropped = open_.headless = answered_ = manual_ack_ = false;
   ends_with_ack_ = kind == Carried::Kind::Single;
   is_open_ = true;
 }

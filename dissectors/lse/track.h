@@ -23,7 +23,8 @@ struct Carried {
   int retries = 0;
   std::uint8_t counter = 0;
   bool acked = false;
-  bool dropped = false;  ///< by the receiver, for its counter
+  bool dropped = false;   ///< by the receiver, for its counter
+  bool headless = false;  ///< data packs of a transfer that began before the capture
   std::vector<Finding> findings;
 
   bool is_command() const { return kind == Kind::Single || kind == Kind::Transfer; }

@@ -98,6 +98,7 @@ class FakeDisplay final : public Slave {
     display_.pass_time(now);
     send_heartbeat(kBootUp);
     send_heartbeat(kPreOperational);
+    send_heartbeat(kOperational);
     heartbeat_due_ = now + heartbeat_period();
     buttons_due_ = kNever;
   }

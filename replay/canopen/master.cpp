@@ -51,7 +51,7 @@ void Master::send_first(std::span<const Message> messages) {
 
 void Master::work(Nanos now) {
   if (now >= held_until_) held_until_ = kNever;
-  while (settle_transfer(now) && connected_ && held_until_ == kNever && !queue_.empty()) {
+  while ((settle_transfer(now) || may_overtake()) && connected_ && held_until_ == kNever && !queue_.empty()) {
     const Message message = std::move(queue_.front());
     queue_.pop_front();
     // Encoded only now, since a display may have moved to another id meanwhile.
@@ -65,6 +65,11 @@ void Master::work(Nanos now) {
       sent(frame, now);
     }
   }
+}
+
+bool Master::may_overtake() const {
+  return conduct_ == Conduct::Fake && device_.trilys && client_ && !client_->job().write && !queue_.empty() &&
+         !SdoJob::describes(queue_.front());
 }
 
 bool Master::settle_transfer(Nanos now) {

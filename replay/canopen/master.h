@@ -44,6 +44,8 @@ class Master : public Endpoint {
   void work(Nanos now);
   /// Whether the next message may go out.
   bool settle_transfer(Nanos now);
+  /// A display's text does not wait for a read, which changes nothing and may never be answered.
+  bool may_overtake() const;
 
   Conduct conduct_;
   bool connected_ = false;

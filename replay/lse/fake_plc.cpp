@@ -41,6 +41,7 @@ void FakePlc::start_up() {
 }
 
 void FakePlc::on_command(Code code, const Record& record, bool whole, Nanos now) {
+  if (code == Code::AskAlive) return say(Code::Alive);
   if (!whole || !is_sign_of_life(code)) return;
   terminal_heard_ = now;
   remember(record);

@@ -72,6 +72,13 @@ TEST(Check, SaysWhenAUnitFellSilent) {
               StartsWith("unit 9 was last heard at 4.110 s"));
 }
 
+TEST(Check, CountsAQueryWithNeitherAcknowledgeNorAnswerOnce) {
+  const Checked checked(
+      "(1.0) can0 021#8956\n(1.1) can0 021#8956\n(1.2) can0 021#8956\n(1.3) can0 021#8956\n"
+      "(3.0) can0 021#9166\n(3.001) can0 041#7E\n");
+  EXPECT_EQ(checked.report.conversations.at(0).unanswered, 1U);
+}
+
 TEST(Check, MeasuresLatencyAndPollPeriod) {
   const Checked checked(polls_with_silent_unit(0));
   const ConversationReport& unit = checked.report.conversations.at(0);

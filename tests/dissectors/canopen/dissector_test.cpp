@@ -170,6 +170,9 @@ TEST(CanopenNetwork, HeartbeatPeriodIsLearntOrRead) {
   EXPECT_THAT(canopen("605#4017100000000000 585#4B17100064000000 705#05 +260ms 705#05").findings(),
               ElementsAre("canopen.heartbeat_lost"));
   EXPECT_THAT(canopen(steady + "605#2B17100000000000 585#6017100000000000 +5s 080#").findings(), IsEmpty());
+  const std::string configured = "605#2B17100064000000 585#6017100000000000 +260ms 080#";
+  EXPECT_THAT(canopen("705#00 " + configured).findings(), ElementsAre("canopen.heartbeat_lost"));
+  EXPECT_THAT(canopen(configured).findings(), IsEmpty());
   EXPECT_THAT(canopen(steady + "000#8105 +5s 705#00").findings(), IsEmpty());
 }
 
@@ -259,6 +262,8 @@ TEST(Trilys, IsToldFromOtherNodesByEvidence) {
   const auto last_proto = [](std::string_view script) { return decode_can(script).records.back().proto; };
   EXPECT_EQ(last_proto("705#05 105#8726851B998C0000"), "can");
   EXPECT_EQ(last_proto("705#05 105#48656C6C6F21"), "trilys");
+  EXPECT_EQ(last_proto("705#05 205#4142434445464748"), "trilys");
+  EXPECT_EQ(last_proto("705#05 185#01020304 205#4142434445464748"), "canopen");
   EXPECT_EQ(last_proto("605#2F00460064 585#6000460064 205#0102"), "trilys");
   EXPECT_EQ(last_proto("605#2F00460064000000 585#6000460064 205#0102"), "trilys");
   EXPECT_EQ(last_proto("605#2F00460064000000 585#6000460000000000 205#0102"), "canopen");
@@ -302,6 +307,9 @@ TEST(Trilys, HeartbeatPeriodIsInSecondsAndAProfileSetsItsTimeOut) {
   const std::string set = "710#05 610#2F17100002 590#6017100002 +2s 710#05 ";
   EXPECT_THAT(decode_can(set + "+4900ms 710#05").findings(), IsEmpty());
   EXPECT_THAT(decode_can(set + "+5100ms 710#05").findings(), ElementsAre("canopen.heartbeat_lost"));
+  const std::string shortened = "710#05 610#2F17100001 590#6017100001 ";
+  EXPECT_THAT(decode_can(shortened + "+3s 710#05").findings(), IsEmpty());
+  EXPECT_THAT(decode_can(shortened + "+4s 710#05").findings(), ElementsAre("canopen.heartbeat_lost"));
   DecodeSettings profile = pinned({"trilys:timeout=3s"});
   profile.choices[0].pinned = false;
   EXPECT_THAT(decode_can("610#2F00460064 +2s 590#6000460064", profile).findings(), IsEmpty());

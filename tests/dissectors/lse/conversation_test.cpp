@@ -208,6 +208,15 @@ TEST(LseSilence, IsReportedOnceForTheSideThatStopped) {
   EXPECT_THAT(decoded.records[4].details.at(0).text, HasSubstr("went on acknowledging"));
 }
 
+TEST(LseSilence, ATransferThatBeganBeforeTheCaptureMayBeLongWork) {
+  const BusLog cut = BusLog().block(kPlc, counting_command(20), 0).ack(kPlc);
+  const auto flashed = [&] { return BusLog(cut).wait(6000).send(kHmi, "70 01 00 00 00"); };
+  EXPECT_THAT(flashed().send(kPlc, "66").decode().alarms(), IsEmpty());
+  EXPECT_THAT(BusLog(cut).wait(16'000).send(kPlc, "66").decode().alarms(), IsEmpty());
+  EXPECT_THAT(flashed().end_after(4100).decode().alarms(), Contains("lse.silence"));
+  EXPECT_THAT(BusLog(cut).send(kPlc, "66").end_after(4100).decode().alarms(), ElementsAre("lse.silence"));
+}
+
 TEST(LseAddresses, OptionsChooseTheIds) {
   BusLog log;
   log.frame(0x303, "81 66").frame(0x343, "7E").send(0x022, "66").frame(0x048, "81 21").frame(0x068, "7E");

@@ -54,7 +54,8 @@ TEST(LseMirror, IgnoresWhatTheTerminalWouldNotHaveTaken) {
   for (int i = 0; i < 4; ++i) log.wait(100).frame(kPlc, "87 10 03 00 03 00 00 00");
   auto state = state_after(log);
   EXPECT_EQ(state["vars.3"], "1");
-  EXPECT_FALSE(state.contains("screen") || state.contains("brightness"));
+  EXPECT_EQ(state["screen"], "-1");
+  EXPECT_FALSE(state.contains("brightness"));
 }
 
 TEST(LseMirror, ShowsTheOfflinePageWhileThePlcIsSilent) {

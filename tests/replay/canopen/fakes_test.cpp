@@ -54,7 +54,8 @@ std::vector<std::string> screen_of(const Endpoint& endpoint) {
 
 TEST(FakeDisplay, BootsAndAnswersShortWithAnEcho) {
   Talk talk("trilys", Role::Hmi);
-  EXPECT_EQ(talk("", 3100 * kMillisecond), "710#00 710#7F 710#05");
+  EXPECT_EQ(talk("", 2900 * kMillisecond), "710#00 710#7F 710#05");
+  EXPECT_EQ(talk("", 200 * kMillisecond), "710#05");
   EXPECT_EQ(talk("610#2F00460064"), "590#6000460064");
   EXPECT_EQ(talk("610#2B0046003200 610#40004600"), "590#600046003200 590#4F00460032");
   EXPECT_EQ(talk("610#4000460200000000"), "590#4B0046020000");
@@ -66,10 +67,10 @@ TEST(FakeDisplay, BootsAndAnswersShortWithAnEcho) {
 TEST(FakeDisplay, RebootsWithOrWithoutSaving) {
   Talk talk("trilys", Role::Hmi);
   talk("110#41 610#2F01580042");
-  EXPECT_EQ(talk("610#2F00460302 610#40015800"), "590#6000460302 710#00 710#7F 590#4F01580010");
+  EXPECT_EQ(talk("610#2F00460302 610#40015800"), "590#6000460302 710#00 710#7F 710#05 590#4F01580010");
   EXPECT_THAT(screen_of(talk.endpoint), testing::Each(std::string(16, ' ')));
   talk("610#2F01580042 610#2F00460007");
-  EXPECT_EQ(talk("610#2F00460301 610#40004600 642#40004600"), "590#6000460301 742#00 742#7F 5C2#4F00460007");
+  EXPECT_EQ(talk("610#2F00460301 610#40004600 642#40004600"), "590#6000460301 742#00 742#7F 742#05 5C2#4F00460007");
 }
 
 TEST(FakeDisplay, ButtonsRepeatWhenHeldAndAnswerTheSync) {
@@ -116,8 +117,7 @@ TEST(FakeMaster, HoldsItsTextWhileTheDisplayBoots) {
   talk("710#00");
   talk.endpoint.send({"text", Role::Plc, {{"text", "Hi"}}}, talk.bench.now());
   EXPECT_EQ(talk(""), "");
-  EXPECT_EQ(talk("710#7F"), "610#40171000");
-  EXPECT_EQ(talk("590#4F17100003"), "110#4869");
+  EXPECT_EQ(talk("710#7F"), "610#40171000 110#4869");
 }
 
 TEST(FakeNode, ObeysNmtAndAnswersGuarding) {

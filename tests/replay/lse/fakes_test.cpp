@@ -106,6 +106,16 @@ TEST_F(LseFakes, StartUpAsTheDriverDoesAndStayClean) {
   EXPECT_EQ(shown(terminal, "running"), "true");
 }
 
+TEST_F(LseFakes, ThePlcAnswersTheTerminalsAskAlive) {
+  rig.order(terminal, "ask_alive", {});
+  rig.run_for(kSecond);
+  const Decoded decoded = rig.decode();
+  EXPECT_THAT(decoded.alarms(), IsEmpty());
+  EXPECT_TRUE(std::ranges::any_of(decoded.records, [](const Kept& record) {
+    return record.from == "plc" && record.type == "alive" && record.request != 0;
+  }));
+}
+
 TEST_F(LseFakes, SetTakesNamesAndIds) {
   plc.set("room09.set", 21.6, rig.now());
   plc.set("vars.9", std::string("bereit"), rig.now());
