@@ -68,7 +68,7 @@ void Master::work(Nanos now) {
 }
 
 bool Master::may_overtake() const {
-  return conduct_ == Conduct::Fake && device_.trilys && client_ && !client_->job().write && !queue_.empty() &&
+  return attempts_ > 1 && device_.trilys && client_ && !client_->job().write && !queue_.empty() &&
          !SdoJob::describes(queue_.front());
 }
 

@@ -44,7 +44,7 @@ class Master : public Endpoint {
   void work(Nanos now);
   /// Whether the next message may go out.
   bool settle_transfer(Nanos now);
-  /// A display's text does not wait for a read, which changes nothing and may never be answered.
+  /// A display's text does not wait for the retries of a read, which may never be answered.
   bool may_overtake() const;
 
   Conduct conduct_;

@@ -117,7 +117,15 @@ TEST(FakeMaster, HoldsItsTextWhileTheDisplayBoots) {
   talk("710#00");
   talk.endpoint.send({"text", Role::Plc, {{"text", "Hi"}}}, talk.bench.now());
   EXPECT_EQ(talk(""), "");
-  EXPECT_EQ(talk("710#7F"), "610#40171000 110#4869");
+  EXPECT_EQ(talk("710#7F"), "610#40171000");
+  EXPECT_EQ(talk("590#4F17100003"), "110#4869");
+}
+
+TEST(FakeMaster, SendsItsTextToADisplayThatIgnoresReads) {
+  Talk talk("trilys", Role::Plc);
+  talk("710#05");
+  talk.endpoint.send({"text", Role::Plc, {{"text", "Hi"}}}, talk.bench.now());
+  EXPECT_THAT(talk("", 1100 * kMillisecond), testing::EndsWith("610#40171000 110#4869"));
 }
 
 TEST(FakeNode, ObeysNmtAndAnswersGuarding) {
