@@ -82,6 +82,8 @@ std::optional<Frame> FramePage::find(std::uint64_t no) const {
   return frame.no == no ? std::optional(frame) : std::nullopt;
 }
 
-std::size_t FramePage::memory() const { return sizeof(*this) + memory_of(times_, numbers_, offsets_, links_, packed_); }
+std::size_t FramePage::memory() const {
+  return sizeof(*this) + memory_of(times_, numbers_, offsets_, packed_) + links_.capacity() * sizeof(void*);
+}
 
 }  // namespace fieldtap::store

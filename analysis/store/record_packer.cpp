@@ -59,7 +59,8 @@ void add_to_index(RecordPage& page, const IndexEntry& entry, Nanos& longest) {
     longest = 0;
   }
   Run& run = page.runs.back();
-  ++run.count;
+  if (run.count++ == 0) run.first_index = entry.index;
+  run.last_index = entry.index;
   run.last = time;
   run.end = std::max({run.end, entry.end, time});
   if (entry.end - time > longest) {

@@ -18,10 +18,11 @@ constexpr Role role_of(Lane lane) { return static_cast<Role>((lane - 1) % 3); }
 struct Run {
   Lane lane = 0;
   std::optional<Severity> worst;
-  std::uint16_t begin = 0, count = 0;  ///< in RecordPage::order
-  std::uint16_t longest = 0;           ///< the index of the record that lasts longest
-  Nanos first = 0, last = 0;           ///< the times of its first and last record
-  Nanos end = 0;                       ///< the latest end_time
+  std::uint16_t begin = 0, count = 0;             ///< in RecordPage::order
+  std::uint16_t longest = 0;                      ///< the index of the record that lasts longest
+  Nanos first = 0, last = 0;                      ///< the times of its first and last record
+  Nanos end = 0;                                  ///< the latest end_time
+  std::uint16_t first_index = 0, last_index = 0;  ///< copies from the order, which is a cache miss away
 };
 
 /// What the timeline needs of a record, without the cost of rebuilding it.

@@ -23,7 +23,7 @@ PANEL_LOG = "".join(f"({time:.3f}) com1 {direction} {data.hex(' ')}\n" for time,
 class WindowCase(Case):
     @classmethod
     def setUpClass(cls):
-        cls.server = Background(["Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "1000x640x24"])
+        cls.server = Background("Xvfb -displayfd 1 -noreset -nolisten tcp -screen 0 1000x640x24".split())
         cls.addClassCleanup(cls.server.stop)
         cls.display = ":" + cls.server.wait_for("").strip()
 
@@ -160,6 +160,11 @@ class Files(WindowCase):
         self.assertIn("theme = light\n", kept)
         self.assertIn(f"recent = {self.log}\n", kept)
 
+    def test_a_sample_opens_with_its_map(self):
+        self.launch("--view", "plots")
+        self.click("sample lse-healthy")
+        self.until(lambda state: any(name.startswith("Boiler.") for name in state["plots"]), title="lse-healthy.pcapng")
+
     def test_an_idle_window_sleeps(self):
         self.window = self.spawn(GUI, self.log, "--report", self.report, env=self.environment)
         self.until(settled=True, frames=9)
@@ -224,6 +229,22 @@ class Live(WindowCase):
         self.key("F4")
         self.until(transmitting=False)
         self.assertEqual(self.window.stop(signal.SIGTERM), 0)
+
+    def test_an_edited_value_of_a_fake_is_on_the_wire(self):
+        line, link = self.new_line()
+        self.launch("--map", self.write("registers.csv", "name,address,table\nspeed,0,holding\n"))
+        self.start_stand_in("ctrl+shift+k", "modbus-rtu:unit=1", link)
+        self.expect_bytes(line, bytes.fromhex("01 03 00 00 00 01 84 0A"))
+        self.eventually(lambda: self.answer_polls(line) and "value 0" in self.state()["places"])
+        self.click("value 0")
+        self.type("7\n")
+        self.eventually(lambda: bytes.fromhex("01 06 00 00 00 07") in self.answer_polls(line))
+
+    def answer_polls(self, line):
+        request = os.read(line, 4096) if select.select([line], [], [], 0.1)[0] else b""
+        if request.startswith(b"\x01\x03"):
+            os.write(line, bytes.fromhex("01 03 02 00 2A 39 9B"))
+        return request or b"none"
 
     def test_a_replay_shows_its_difference(self):
         line, link = self.new_line()

@@ -21,9 +21,9 @@ class CellGrid {
   void add(const RecordPage& page, const Run& run) {
     if (run.last < start || run.first >= end_) return;
     cells.resize(count_);
-    if (run.count > 2 && run.first >= start && cell_at(run.first) == cell_at(run.last)) {
-      const auto indices = page.indices_of(run);
-      return merge({run.count, page.first_no + indices.front(), page.first_no + indices.back(), run.first, run.last});
+    // A run that is narrower than a cell goes whole into the one where it begins, and so needs no search.
+    if (run.first >= start && run.last < end_ && run.last - run.first < length) {
+      return merge({run.count, page.first_no + run.first_index, page.first_no + run.last_index, run.first, run.last});
     }
     const auto indices = page.indices_of(run);
     const auto first_from = [&](auto from, Nanos time) {

@@ -95,8 +95,8 @@ void draw_record_words(const Stage& stage, const Record& record) {
   for (const Finding& finding : record.findings) {
     flagged_paragraph(finding.severity, finding.text, {colours().of(finding.severity)});
     ImGui::Indent(px(22));
-    paragraph(std::string(finding.def->advice).append("  (").append(finding.def->code).append(")"),
-              {colours().text, fonts().small});
+    paragraph(finding.def->advice, {colours().text, fonts().small});
+    paragraph(finding.def->code, faint_pen());
     ImGui::Unindent(px(22));
   }
 }

@@ -20,9 +20,13 @@ void paint_lane_names(const LaneGroup& group, Box box, float lane_height) {
                role_label(role), {colours().of(role), fonts().bold, Align::Centre});
   }
   box.cut_left(px(12));
-  const std::string name =
+  std::string name =
       of.label.empty() ? std::string(of.protocol->name) : std::string(of.protocol->name) + " " + of.label;
-  const std::string more = !of.server.empty() ? of.server : counted(group.records, "record");
+  std::string more = !of.server.empty() ? of.server : counted(group.records, "record");
+  if (text_width(name) > box.width() && !of.label.empty()) {
+    name = of.label;
+    if (of.server.empty()) more = of.protocol->name;
+  }
   if (box.height() >= px(40)) {
     paint_text({box.left, box.middle(), box.right, box.middle() + px(17)}, more, faint_pen());
     box = {box.left, box.middle() - px(18), box.right, box.middle()};
@@ -137,10 +141,12 @@ void TimelineView::draw_lanes(Stage& stage, Box box) {
 
 void TimelineView::reveal_selection(const Stage& stage, float height) {
   const std::uint64_t no = stage.work.navigator.selected();
-  if (std::exchange(revealed_, no) == no || no == 0) return;
+  const bool resized = revealed_.second != height;
+  if (std::exchange(revealed_, {no, height}) == std::pair(no, height) || no == 0) return;
   const std::optional<float> top = layout_.top_of(stage.work.trace().outline(no).lane);
   if (!top) return;
   const float lane = layout_.lane_height();
+  if (resized) scroll_ = 0;
   scroll_ = std::min(std::max(scroll_, static_cast<std::int64_t>(*top + 2 * lane - height)),
                      static_cast<std::int64_t>(*top - lane));
 }

@@ -19,7 +19,7 @@ class TimelineView {
   LaneLayout layout_;
   TrackInput ruler_input_, lanes_input_;
   std::int64_t scroll_ = 0;
-  std::uint64_t revealed_ = 0;
+  std::pair<std::uint64_t, float> revealed_;  ///< the record, and the height that there was for the lanes
 };
 
 }  // namespace fieldtap::ui
