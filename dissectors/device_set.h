@@ -20,7 +20,12 @@ class DeviceSet {
   const std::vector<Device>& devices() const { return devices_; }
 
  private:
+  std::shared_ptr<Mirror> new_mirror(const Conversation& conversation) const;
+  void broadcast(const Record& record);
+
   NameMaps maps_;
+  /// For each broadcast address, a device that has heard nothing else: the start of those that appear later.
+  std::vector<Device> unseen_;
   std::vector<Device> devices_;
 };
 

@@ -692,7 +692,8 @@ local telegrams = import("vippanel/telegrams")
 
 -- For a length that fits, and for each byte of a right check. A hint is worth 1: it only settles a draw.
 local PROOF = 8
-local DECIDING_LEAD = 3 * PROOF
+-- More than one telegram can earn, since a malformed one may fit another trailer.
+local DECIDING_LEAD = 4 * PROOF
 
 -- Takes `crcs`.
 local TrailerVote = class()
@@ -1107,7 +1108,9 @@ function Link:conclude(direction, packet)
   local start = telegram.sound and 0 or self:skip_noise(telegram, direction, packet)
   if start > 0 then telegram = self.mode:read(bytes.part(body, start)) end
   local on_wrong_wire = telegram.from and roles.opposite[telegram.from] == self:sender_on(direction)
-  local is_tail = lane.cut and (not telegram.sound or (not telegram.verified and on_wrong_wire))
+  -- A cut makes neither a bad escape nor a right CRC.
+  local whole = telegram.known and (lane.bad_escape or (telegram.check_ok and telegram.check == "crc"))
+  local is_tail = lane.cut and not whole and (not telegram.sound or (not telegram.verified and on_wrong_wire))
   if is_tail or not resync.resembles_telegram(telegram) then return self:reject(direction, packet) end
   self:show_message(telegram, start, direction, packet)
   lane:init()

@@ -97,7 +97,7 @@ void Exchange::retire_namesakes(const Adu& adu) {
   }
 }
 
-Exchange::Match Exchange::match(const Adu& adu, const Pdu& pdu) {
+Exchange::Match Exchange::match(const Adu& adu, const Pdu& pdu, bool must_fit) {
   const auto fits = [&](const Pending& pending) {
     return addressed_alike(pending, adu) && pending.misfit(adu.unit, pdu) == Request::Misfit::None;
   };
@@ -117,17 +117,18 @@ Exchange::Match Exchange::match(const Adu& adu, const Pdu& pdu) {
   for (std::size_t i = overdue_.size(); i-- > 0;) {
     if (fits(overdue_[i])) return {&overdue_, i};
   }
+  if (must_fit) return {};
   if (const Match any = first(open_, alike); any.list != nullptr) return any;
   if (mbap()) return first(overdue_, alike);
   return open_.empty() ? Match{} : Match{&open_, open_.size() - 1};
 }
 
-void Exchange::response(const Arrival& arrival) {
+void Exchange::response(const Arrival& arrival, bool early) {
   const Adu& adu = arrival.adu;
   const Pdu pdu(adu.pdu, kServer);
-  const auto [list, index] = match(adu, pdu);
+  const auto [list, index] = match(adu, pdu, early);
   if (list == nullptr) {
-    unsolicited(arrival, pdu);
+    unsolicited(arrival, pdu, early);
     return;
   }
   const Pending request = (*list)[index];
@@ -154,12 +155,13 @@ void Exchange::response(const Arrival& arrival) {
   reporter_.host().emit(record);
 }
 
-void Exchange::unsolicited(const Arrival& arrival, const Pdu& pdu) {
+void Exchange::unsolicited(const Arrival& arrival, const Pdu& pdu, bool early) {
   const Adu& adu = arrival.adu;
   Record& record = reporter_.message(adu, pdu, arrival.origin, nullptr);
   add_findings(record, arrival, pdu, nullptr);
   const auto behind = static_cast<std::uint16_t>(first_transaction_ - adu.transaction);
-  if (blind_ || (mbap() && behind >= 1 && behind <= kMaxOpen && arrival.origin.first <= blind_until_)) {
+  const bool asked_earlier = mbap() ? behind >= 1 && behind <= kMaxOpen : early;
+  if (blind_ || (asked_earlier && arrival.origin.first <= blind_until_)) {
     record.flag(kUnsolicited, Severity::Note, "its request is not in the capture");
   } else if (mbap()) {
     record.flag(kUnsolicited, fmt::format("no open request has transaction id {}", adu.transaction));

@@ -42,7 +42,8 @@ class Exchange {
   /// `may_overtake`: the answer to the request before may still be on its way through another adapter.
   /// Returns the record's `no`.
   std::uint64_t request(const Arrival& arrival, bool may_overtake = false);
-  void response(const Arrival& arrival);
+  /// `early`: it began before the latest request ended, so it is that one's answer only if it fits.
+  void response(const Arrival& arrival, bool early = false);
   /// Shows a message of which only the start is there.
   void preview(const Adu& start, Role from, const Origin& origin);
   /// The latest request may have been answered, but illegibly. Returns its `no`, or 0 if none is open.
@@ -64,11 +65,11 @@ class Exchange {
   bool addressed_alike(const Pending& pending, const Adu& adu) const {
     return mbap() ? pending.transaction == adu.transaction : pending.unit == adu.unit;
   }
-  Match match(const Adu& adu, const Pdu& pdu);
+  Match match(const Adu& adu, const Pdu& pdu, bool must_fit);
   void make_way_for(const Arrival& arrival, bool may_overtake);
   void retire_namesakes(const Adu& adu);
   void give_up_oldest(Nanos when, std::string_view reason);
-  void unsolicited(const Arrival& arrival, const Pdu& pdu);
+  void unsolicited(const Arrival& arrival, const Pdu& pdu, bool early);
 
   Reporter reporter_;
   std::vector<Pending> open_, overdue_;

@@ -130,6 +130,8 @@ void UnitMirror::apply_request(const Record& record) {
 }
 
 void UnitMirror::apply(const Record& record) {
+  // A unit that appears after a broadcast starts as a copy of unit 0's mirror.
+  if (!record.conversation->broadcast) unit_ = record.conversation->address;
   if (!record.is_message()) return;
   if (record.from == kClient) {
     apply_request(record);

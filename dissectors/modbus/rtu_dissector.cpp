@@ -88,7 +88,7 @@ class RtuStream final : RtuExpectation {
   void take_frames(bool last_call, bool wait_for_requests) {
     early_ = false;
     while (!buffer_.empty()) {
-      const RtuFind find = RtuSearch{*this, in_step_, last_call}.in(buffer_.bytes(), searched_);
+      const RtuFind find = RtuSearch{*this, in_step_, last_call, noisy_}.in(buffer_.bytes(), searched_);
       if (find.size == 0 && find.at < kMaxRtuAdu) {
         if (!last_call) searched_ = find.at;
         return;
@@ -112,7 +112,10 @@ class RtuStream final : RtuExpectation {
       drop_unframed(std::exchange(find.at, 0));
     }
     std::optional<Finding> noise;
-    if (find.at > 0) noise = SerialLine::noise(before);
+    if (find.at > 0) {
+      noise = SerialLine::noise(before);
+      noisy_ = true;
+    }
     line_.accept({rtu_adu(buffer_.bytes().subspan(find.at, find.size)), buffer_.origin(find.at, find.size),
                   noise ? &*noise : nullptr},
                  direction_);
@@ -152,7 +155,7 @@ class RtuStream final : RtuExpectation {
       if (!is_stray(rest[size - 1])) break;
     }
     for (const Role from : {likely, opposite(likely)}) {
-      if (from == opposite(line_.sender_of(direction_))) continue;
+      if (from == opposite(line_.sender_of(direction_)) || !line_.may_address(rest[0], rest[1], from)) continue;
       const std::size_t size = rtu_size(rest, from);
       const bool believable = could_begin_pdu(rest.subspan(1), from) || (line_.has_seen(rest[0]) && from == likely);
       if (believable && ends_well(size)) return {size, from};
@@ -222,6 +225,7 @@ class RtuStream final : RtuExpectation {
   std::size_t searched_ = 0;  ///< no frame begins before this
   Direction direction_;
   bool cut_;  ///< the bytes before the buffer's were not captured
+  bool noisy_ = false;
   bool in_step_ = true, settled_ = true, early_ = false, previewed_ = false;
 };
 

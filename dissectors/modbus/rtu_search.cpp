@@ -33,14 +33,20 @@ std::size_t try_both_readings(Bytes start, const RtuSearch& search, bool forgivi
 
 /// A frame that does not tell its length passes the CRC by chance once in 256 tries. So it is looked for only right
 /// after the last frame, and must end before the next one that does tell it.
-RtuFind find_open_frame(Bytes bytes, RtuFind next) {
+RtuFind find_open_frame(Bytes bytes, RtuFind next, const RtuSearch& search) {
   if (next.size != 0) bytes = bytes.first(next.at + next.size - 1);
   for (std::size_t at = 0; at < next.at && at <= kMostNoiseBytes && at + kMinRtuAdu <= bytes.size(); ++at) {
     const Bytes start = bytes.subspan(at);
     const bool stray = is_stray(start[0]);
     const bool open = start[1] != 0 && start[1] < kExceptionBit && rtu_size(start, kClient) >= kSizeOpen;
     if (open && !(stray && at + 1 == next.at)) {
-      if (const std::size_t size = size_by_crc(start)) return {at, size};
+      if (const std::size_t size = size_by_crc(start)) {
+        const bool zero_follows = size < std::min(start.size(), kMaxRtuAdu) && start[size] == 0;
+        if (!zero_follows || search.noisy || function_of(start[1]).known()) return {at, size};
+        // A CRC that ends in 00 holds a byte early too, so the 00 is its own unless it begins a broadcast.
+        if (next.at > at + size) return {at, size + 1};
+        return next.size != 0 ? RtuFind{at, size} : next;
+      }
     }
     if (!stray) break;
   }
@@ -72,7 +78,7 @@ RtuFind RtuSearch::in(Bytes bytes, std::size_t from) const {
     if (size != kUndecided) find.size = size;
     break;
   }
-  return in_step && find.at > 0 ? find_open_frame(bytes, find) : find;
+  return in_step && find.at > 0 ? find_open_frame(bytes, find, *this) : find;
 }
 
 }  // namespace fieldtap::modbus

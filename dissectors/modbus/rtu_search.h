@@ -35,6 +35,8 @@ struct RtuSearch {
   bool in_step = true;
   /// No more bytes are due, so a frame that would need more does not hide those behind its start.
   bool last_call = false;
+  /// The line has shown stray bytes, so a 00 after a frame of unknown length is one of them, not the end of its CRC.
+  bool noisy = false;
 
   /// The first frame. `from` is the `at` of an earlier search in fewer of the same bytes. Gives up, with an `at` of
   /// kMaxRtuAdu, after that many bytes that begin none.

@@ -15,6 +15,9 @@ namespace {
 
 /// No client gives up sooner.
 constexpr Nanos kShortestPatience = 200 * kMillisecond;
+/// About what a byte takes at 4800 baud.
+constexpr Nanos kSlowByte = 2 * kMillisecond;
+constexpr std::uint8_t kHighestUnit = 247;
 
 /// Role::Unknown if the PDU suits both roles equally.
 Role sender_by_content(Bytes pdu) {
@@ -61,6 +64,11 @@ Role SerialLine::likely_sender(std::uint8_t unit, Bytes pdu, Direction direction
   return by_direction == kServer ? kServer : kClient;
 }
 
+bool SerialLine::may_address(std::uint8_t unit, std::uint8_t function, Role from) const {
+  if (unit == kBroadcastUnit) return from == kClient && (function_of(function).type->traits & kWrites) != 0;
+  return unit <= kHighestUnit || seen_[unit];
+}
+
 bool SerialLine::may_be_early(const Adu& adu, Direction direction) const {
   const ChannelInfo& channel = exchange_.reporter().channel();
   if (sender_of(direction) != kServer || channel.medium != Medium::Serial || !channel.link->timed) return false;
@@ -75,7 +83,9 @@ bool SerialLine::take_as_echo(const Arrival& arrival, Direction direction, bool 
   if (!latest_ || !latest_->same_as(arrival.adu)) return false;
   const bool timed = reporter().channel().link->timed;
   const bool came_back = direction != latest_direction_;
-  const bool at_once = timed && arrival.origin.first - latest_->time < kEchoWindow;
+  // A tap may stamp a frame with the time of its last byte.
+  const Nanos on_the_wire = echoes_ ? static_cast<Nanos>(arrival.adu.bytes.size()) * kSlowByte : 0;
+  const bool at_once = timed && arrival.origin.first - latest_->time < kEchoWindow + on_the_wire;
   if (came_back) {
     if (!only_request && !echoes_ && arrival.adu.unit != kBroadcastUnit) return false;
   } else if (!echoes_ || (timed && !at_once)) {
@@ -144,13 +154,14 @@ void SerialLine::accept(const Arrival& arrival, Direction direction) {
     answered_without_echo_ = latest_ && by_content == kServer && !after_damage;
     if (answered_without_echo_ && !function_of(adu.pdu[0]).echoed && direction == latest_direction_) echoes_ = false;
     latest_.reset();
-    exchange_.response(arrival);
+    exchange_.response(arrival, arrival.origin.frames.front() < request_frame_);
     return;
   }
   if (!open.empty()) answering_[open.back().unit] = false;
   const std::uint64_t no = exchange_.request(arrival, sender_of(direction) == kClient);
   latest_ = {{adu, Pdu(adu.pdu, kClient)}, no, arrival.origin.last};
   latest_direction_ = direction;
+  request_frame_ = arrival.origin.frames.back();
   // The capture may have begun with the response to a write, which looks the same.
   if (first && by_content == Role::Unknown && direction == Direction::Shared) exchange_.excuse_latest();
 }

@@ -26,6 +26,8 @@ class SerialLine {
   /// Who is likely to have sent the message that begins with this unit and these bytes of its PDU.
   Role likely_sender(std::uint8_t unit, Bytes pdu, Direction direction) const;
   bool has_seen(std::uint8_t unit) const { return seen_[unit]; }
+  /// Whether a message of `from` may begin with this unit and function.
+  bool may_address(std::uint8_t unit, std::uint8_t function, Role from) const;
   /// Whether this is a response that overtook its request on the way through two adapters.
   bool may_be_early(const Adu& adu, Direction direction) const;
 
@@ -45,6 +47,7 @@ class SerialLine {
   Exchange exchange_;
   std::bitset<256> seen_, answering_;        ///< by unit
   std::optional<Exchange::Pending> latest_;  ///< the last request, until it is echoed or answered
+  std::uint64_t request_frame_ = 0;          ///< the one that the last request ended in
   Nanos slowest_answer_ = 0, damaged_at_ = 0;
   Role damaged_from_ = Role::Unknown;  ///< if the last frame was damaged
   std::uint16_t server_port_;

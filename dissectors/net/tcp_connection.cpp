@@ -7,6 +7,7 @@ namespace {
 
 /// Further off than any window of an industrial device: the numbers belong to another connection.
 constexpr std::int32_t kFarOff = 1 << 24;
+constexpr std::int32_t kLongestSegment = 1460;
 
 std::int32_t ahead(std::uint32_t sequence, std::uint32_t of) { return static_cast<std::int32_t>(sequence - of); }
 
@@ -57,10 +58,8 @@ void TcpConnection::accept(const Segment& segment, const Frame& frame, StreamSin
   }
   const bool carries = !segment.payload.empty() || piece.missing > 0 || (piece.flags & kFin) != 0;
   // A bare acknowledge may be a keep-alive, whose number is one too low, so it cannot start a stream.
-  if (!side.started && (carries || (piece.flags & kSyn) != 0)) {
-    side.started = true;
-    side.next = side.acknowledged = piece.sequence;
-  }
+  if (!side.started && (carries || (piece.flags & kSyn) != 0)) start(piece, index);
+  if (carries && sides_[1 - index].guessed && sides_[1 - index].started) give_up_holes(link, sink);
   note_acknowledge(piece, index);
   if (carries) {
     if (ahead(piece.sequence, side.next) <= 0 && !waits_for_other(piece, index)) {
@@ -76,9 +75,23 @@ void TcpConnection::accept(const Segment& segment, const Frame& frame, StreamSin
   update_deadline(frame.time);
 }
 
+void TcpConnection::start(const Piece& piece, std::size_t side) {
+  Side& sender = sides_[side];
+  const std::int32_t hole = ahead(piece.sequence, sender.next);
+  sender.guessed = sender.guessed && (piece.flags & kSyn) == 0 && hole > 0 && hole <= kLongestSegment;
+  if (!sender.guessed) sender.next = piece.sequence;
+  sender.acknowledged = sender.next;
+  sender.started = true;
+}
+
 void TcpConnection::note_acknowledge(const Piece& piece, std::size_t side) {
   Side& other = sides_[1 - side];
-  if ((piece.flags & kAck) == 0 || !other.started) return;
+  if ((piece.flags & kAck) == 0) return;
+  if (!other.started) {
+    other.next = other.acknowledged = piece.acknowledged;
+    other.guessed = true;
+    return;
+  }
   const std::int32_t distance = ahead(piece.acknowledged, other.next);
   if (distance == 0) sides_[side].acknowledges_true = true;
   if (sides_[side].acknowledges_true && distance >= 0 && distance < kFarOff &&
@@ -101,6 +114,7 @@ bool TcpConnection::lost_by_capture(std::size_t side) const {
 void TcpConnection::deliver(const Piece& piece, Bytes payload, std::size_t side, const LinkInfo& link,
                             StreamSink& sink) {
   Side& sender = sides_[side];
+  sender.guessed = false;
   const std::size_t size = payload.size() + piece.missing;
   const std::size_t seen = std::min<std::size_t>(sender.next - piece.sequence, size);
   const bool keep_alive = size == 1 && sender.next - piece.sequence == 1;
@@ -156,7 +170,9 @@ void TcpConnection::skip_to(std::uint32_t sequence, std::size_t side, const Piec
     sender.acknowledged = sender.next;
     return;
   }
-  sink.on_stream(StreamEvent::Gap, stream_frame(witness.frame, witness.time, side, link, sequence - sender.next));
+  if (!sender.guessed) {
+    sink.on_stream(StreamEvent::Gap, stream_frame(witness.frame, witness.time, side, link, sequence - sender.next));
+  }
   sender.next = sequence;
 }
 
@@ -181,7 +197,8 @@ void TcpConnection::give_up_holes(const LinkInfo& link, StreamSink& sink) {
 }
 
 void TcpConnection::update_deadline(Nanos now) {
-  if (lost_by_capture(0) || lost_by_capture(1)) {
+  const auto opens_with_hole = [](const Side& side) { return side.guessed && side.started; };
+  if (lost_by_capture(0) || lost_by_capture(1) || opens_with_hole(sides_[0]) || opens_with_hole(sides_[1])) {
     deadline_ = std::min(deadline_, now + kSwapPatience);
   } else if (sides_[0].held.empty() && sides_[1].held.empty()) {
     deadline_ = kNever;

@@ -59,10 +59,13 @@ class TcpConnection {
     std::uint32_t initial = 0;
     std::uint32_t acknowledged = 0;  ///< the furthest that the other side says it has received
     bool started = false, synchronized = false, finished = false;
+    /// With no handshake captured, `next` is what the other side expects, and a hole there may predate the capture.
+    bool guessed = false;
     bool acknowledges_true = false;  ///< generated captures often carry meaningless acknowledge numbers
     std::vector<Held> held;          ///< by sequence
   };
 
+  void start(const Piece& piece, std::size_t side);
   void note_acknowledge(const Piece& piece, std::size_t side);
   bool waits_for_other(const Piece& piece, std::size_t side) const;
   bool lost_by_capture(std::size_t side) const;

@@ -41,6 +41,7 @@ class PanelDissector final : public Dissector {
   void survey(std::span<const Frame> ahead) override {
     const Survey survey = Survey::of(ahead, medium_, options_);
     wiring_ = survey.wiring;
+    if (survey.opens_whole) opening_ = false;
     if (const auto mode = survey.opening_mode) {
       mode_.assume(*mode, survey.open_vote);
       const bool goes_without_saying = medium_ == Medium::Udp && (*mode & kKeyBits) == 0;
@@ -151,8 +152,12 @@ class PanelDissector final : public Dissector {
     Telegram telegram = mode_.read(lane.held().body());
     if (!telegram.sound() && skip_noise(telegram, direction)) telegram = mode_.read(lane.held().body());
     const Role from = telegram.command->from;
-    const bool is_tail = lane.cut && (!telegram.sound() || (!telegram.verified() && from != Role::Unknown &&
-                                                            from == opposite(wiring_.sender_on(direction))));
+    // A cut makes neither a bad escape nor a right CRC.
+    const bool whole =
+        telegram.known() && (lane.held().bad_escape() || (telegram.check_ok && telegram.trailer.check == Check::Crc));
+    const bool is_tail = lane.cut && !whole &&
+                         (!telegram.sound() || (!telegram.verified() && from != Role::Unknown &&
+                                                from == opposite(wiring_.sender_on(direction))));
     if (is_tail || !resembles_telegram(telegram)) return reject(direction);
     emit_message(telegram, direction);
     lane.clear();

@@ -76,6 +76,15 @@ void infer_opening_mode(std::span<const Heard> heard, Medium medium, CrcSet crcs
   if (!vote.decided() && opening.size() == heard.size()) survey.open_vote = vote;
 }
 
+/// The end of a cut command is answered, whereas a damaged one is sent again, and a malformed one refused.
+bool opens_with_faulty_command(std::span<const Heard> heard, const ModeTracker& tracker) {
+  if (heard.size() < 2) return false;
+  const Telegram first = tracker.peek(heard[0].body), second = tracker.peek(heard[1].body);
+  if (first.command->from != Role::Plc || !second.sound()) return false;
+  if (first.check_ok) return second.letter() == Letter::Nack;
+  return second.command == first.command && second.body.size() == first.body.size();
+}
+
 /// How unlikely it is that other traffic holds this telegram. Lines of text are common, so letters alone count little.
 Evidence weight_of(const Telegram& telegram, Letter awaited) {
   constexpr Evidence kStrong = kPlausible / 2, kWeak = kPlausible / 5;
@@ -123,6 +132,7 @@ Survey Survey::of(std::span<const Frame> frames, Medium medium, const LinkOption
   if (!options.mode) infer_opening_mode(heard, medium, options.crcs, survey);
   ModeTracker tracker(options, medium == Medium::Udp);
   if (survey.opening_mode) tracker.assume(*survey.opening_mode, survey.open_vote);
+  survey.opens_whole = opens_with_faulty_command(heard, tracker);
   std::size_t all_bytes = 0;
   for (const Frame& frame : frames) all_bytes += frame.data.size();
   weigh(heard, std::min(all_bytes, kMostSurveyed * 8), std::move(tracker), survey);

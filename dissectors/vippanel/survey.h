@@ -13,6 +13,7 @@ struct Survey {
   std::optional<std::uint8_t> opening_mode;
   std::optional<TrailerVote> open_vote;  ///< if the frames are too few to be sure of that
   std::optional<CrcSet> crc;
+  bool opens_whole = false;  ///< what follows the first telegram shows that the capture has its start
   Wiring wiring;
   Evidence evidence = 0;
 

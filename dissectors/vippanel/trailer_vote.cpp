@@ -7,7 +7,8 @@ namespace {
 
 // For a length that fits, and for each byte of a right check. A hint is worth 1: it only settles a draw.
 constexpr int kPointsPerProof = 8;
-constexpr int kDecidingLead = 3 * kPointsPerProof;
+// More than one telegram can earn, since a malformed one may fit another trailer.
+constexpr int kDecidingLead = 4 * kPointsPerProof;
 
 bool ends_in_plain_text(const Telegram& telegram) {
   const bool is_text = telegram.letter() == Letter::LcdWrite || telegram.letter() == Letter::LcdWriteAt;

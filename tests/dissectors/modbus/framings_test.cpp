@@ -224,6 +224,37 @@ TEST(ModbusRtu, ACutAtEitherEndEarnsNotes) {
   EXPECT_THAT(decoded.findings(), ElementsAre("capture.partial", "capture.partial"));
 }
 
+TEST(ModbusRtu, ACutFrameBesideAStrayByteIsNotADamagedOne) {
+  EXPECT_THAT(SerialLog().add('=', hex("00 0B 02 70 03 08 3A 00")).poll().decode().alarms(), IsEmpty());
+  EXPECT_THAT(SerialLog().poll().add('=', hex("FF 11 06 11")).decode().alarms(), IsEmpty());
+  EXPECT_THAT(SerialLog().poll().add('=', hex("00 11 05 09")).decode().alarms(), IsEmpty());
+}
+
+TEST(ModbusRtu, AnOpeningResponseIsNotBlamedOnTheRequestThatFollowsAtOnce) {
+  SerialLog log;
+  log.add('<', rtu("01 04 02 0001")).add('>', rtu("02 03 0000 0001"), 5).add('<', rtu("02 03 02 0002"));
+  const Decoded decoded = log.decode();
+  EXPECT_THAT(decoded.findings(), ElementsAre("modbus.unsolicited"));
+  EXPECT_THAT(decoded.alarms(), IsEmpty());
+}
+
+TEST(ModbusRtu, AnUnknownFunctionKeepsTheZeroThatEndsItsCrc) {
+  const ByteVector ask = hex("01 41 12 90 5D 00"), answer = rtu("01 41 07");
+  const Decoded decoded = SerialLog().poll().add('=', ask).add('=', answer + rtu("00 06 0001 0002")).decode();
+  EXPECT_THAT(decoded.findings(), IsEmpty());
+  ASSERT_EQ(senders(decoded), "hmi plc hmi plc hmi");
+  EXPECT_EQ(decoded.records[2].bytes, ask);
+  EXPECT_EQ(decoded.records[3].bytes, answer);
+}
+
+TEST(ModbusRtu, ALongEchoMayTakeItsTimeOnTheWire) {
+  const ByteVector read = rtu("01 03 0000 0001"), write = with_crc(hex("01 10 0000 0014 28") + ByteVector(40));
+  SerialLog log;
+  log.add('=', read).add('=', read).add('=', rtu("01 03 02 0000"));
+  const Decoded decoded = log.add('=', write).add('=', write, 55).add('=', rtu("01 10 0000 0014")).decode();
+  EXPECT_THAT(decoded.findings(), ElementsAre("modbus.echo", "modbus.echo"));
+}
+
 TEST(ModbusRtu, ASilentUnitsRepeatedWriteIsNoResponse) {
   const ByteVector write = rtu("09 06 0001 0002");
   const Decoded decoded = SerialLog().poll().add('=', write).add('=', write, 300).add('=', write, 1500).poll().decode();

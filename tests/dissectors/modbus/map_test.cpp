@@ -118,5 +118,15 @@ TEST(UnitMirror, TakesBroadcasts) {
   EXPECT_EQ(mirrored(SerialLog().poll().add('=', rtu("00 06 0001 0009")).decode()), "holding.0=1 holding.1=9");
 }
 
+TEST(UnitMirror, StartsWithTheBroadcastsMadeBeforeItsUnitAppeared) {
+  SerialLog log;
+  log.add('=', rtu("00 06 0007 0009")).poll().add('=', rtu("02 04 0000 0001")).add('=', rtu("02 04 02 0005"));
+  const Decoded decoded = log.decode();
+  ASSERT_EQ(decoded.devices.size(), 2);
+  EXPECT_EQ(mirrored(decoded, 0), "holding.0=1 holding.1=2 holding.7=9");
+  EXPECT_EQ(mirrored(decoded, 1), "holding.7=9 input.0=5");
+  EXPECT_EQ(decoded.devices[1].title, "Modbus unit 2");
+}
+
 }  // namespace
 }  // namespace fieldtap::test

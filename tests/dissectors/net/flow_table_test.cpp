@@ -66,6 +66,16 @@ TEST(FlowTable, StartsInMidStream) {
   EXPECT_THAT(transcribe(three_polls({6, 7, 8})).lines, ElementsAre(">two", "<ask3", ">three"));
 }
 
+TEST(FlowTable, OrdersTheFirstAnswerOfACaptureWithoutHandshake) {
+  TcpScript script;
+  auto packets =
+      script.client(bytes_of("ask1")).server(bytes_of("o")).server(bytes_of("ne")).client(bytes_of("ask2")).packets;
+  std::swap(packets[1], packets[2]);
+  EXPECT_THAT(transcribe(packets).lines, ElementsAre(">ask1", "<o", "<ne", ">ask2"));
+  packets.erase(packets.begin() + 2);
+  EXPECT_THAT(transcribe(packets).lines, ElementsAre(">ask1", "<ne", ">ask2")) << "it may predate the capture";
+}
+
 TEST(FlowTable, TakesTheClientFromASynAckAlone) {
   EXPECT_THAT(transcribe(three_polls({1, 3, 4})).lines, ElementsAre(">ask1", "<one"));
 }

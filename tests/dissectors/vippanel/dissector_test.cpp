@@ -150,6 +150,23 @@ TEST(VipResync, TheEndOfACutTelegramMayLookLikeAnything) {
   }
 }
 
+TEST(VipResync, AFaultInTheFirstTelegramIsNotTakenForACut) {
+  const auto first_alarm = [](std::string_view opening) {
+    const Decoded decoded = tapped(fmt::format("{}; > 42 FF 05 B9 0D; < 06 05 F4 0D; > 42 FF 06 B8 0D", opening));
+    EXPECT_EQ(decoded.records.at(0).type, decoded.messages().at(0).type) << opening;
+    return decoded.alarms().at(0);
+  };
+  EXPECT_EQ(first_alarm("> 57 48 69 04 F2 0D; 1100; > 57 48 69 04 F3 0D; < 06 04 F5 0D"), "vippanel.bad_check");
+  EXPECT_EQ(first_alarm("> 57 48 1B 69 04 F3 0D; 1100"), "vippanel.bad_escape");
+  EXPECT_EQ(first_alarm("> 4C A2 55 04 B8 0D; < 15 04 E6 0D"), "vippanel.bad_length");
+}
+
+TEST(VipResync, OneMalformedTelegramDoesNotDecideTheMode) {
+  const Decoded decoded = tapped("< 5A 31 FB 73 D0 0D; > 15 FB 32 AD 0D; < 4C A2 55 55 FC DC C8 0D; > 06 FC 74 66 0D");
+  EXPECT_EQ(decoded.records.at(0).fields.at("counter"), "251");
+  EXPECT_THAT(decoded.alarms(), ElementsAre("vippanel.bad_length", "vippanel.nack"));
+}
+
 TEST(VipResync, ATelegramIsFoundAfterNoise) {
   for (const char* noise : {"00", "FF FE 80", "31 32 33 41 9C 1B 55", "57 48"}) {
     const Decoded decoded = tapped(after_start(fmt::format("> {} 57 48 69 02 F5 0D; < 06 02 F7 0D", noise)));
