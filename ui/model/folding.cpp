@@ -87,6 +87,35 @@ void fold_cells(const store::Trace& trace, std::size_t first, std::size_t end, F
   lane.blocks.push_back(block);
 }
 
+/// Finds a lane's runs page after page. They mostly lie where they did in the page before, so that place is tried
+/// first and fetched ahead: zoomed out, waiting for memory is most of the cost.
+class RunFinder {
+ public:
+  RunFinder(const store::Trace& trace, store::Lane lane) : pages_(trace.record_pages), lane_(lane) {}
+
+  std::span<const Run> runs_in(std::size_t page) {
+    constexpr std::size_t kAhead = 6;
+    if (page + 2 * kAhead < pages_.size()) {
+      __builtin_prefetch(&pages_[page + 2 * kAhead]->runs);
+      __builtin_prefetch(&pages_[page + 2 * kAhead]->latest);
+      const std::vector<Run>& coming = pages_[page + kAhead]->runs;
+      for (std::size_t at = place_; at < std::min(coming.size(), place_ + 2); ++at) __builtin_prefetch(&coming[at]);
+    }
+    const std::span<const Run> runs = pages_[page]->runs;
+    if (place_ >= runs.size() || runs[place_].lane != lane_ || runs[place_].worst) {
+      place_ = static_cast<std::size_t>(pages_[page]->runs_of(lane_).data() - runs.data());
+    }
+    std::size_t end = place_;
+    while (end < runs.size() && runs[end].lane == lane_) ++end;
+    return runs.subspan(place_, end - place_);
+  }
+
+ private:
+  std::span<const std::shared_ptr<const RecordPage>> pages_;
+  store::Lane lane_;
+  std::size_t place_ = 0;
+};
+
 std::vector<Mark> marks_of(const std::array<CellGrid, 3>& by_severity) {
   std::size_t columns = 0;
   for (const CellGrid& grid : by_severity) columns = std::max(columns, grid.cells.size());
@@ -110,9 +139,11 @@ FoldedLane fold_lane(const store::Trace& trace, store::Lane lane, const TimeAxis
   const CellGrid no_findings(axis, widths.mark);
   std::array<CellGrid, 3> findings{no_findings, no_findings, no_findings};
   FoldedLane folded{records.start, records.length};
-  for (const auto& page : trace.record_pages) {
+  RunFinder finder(trace, lane);
+  for (std::size_t at = 0; at < trace.record_pages.size(); ++at) {
+    const RecordPage* page = trace.record_pages[at].get();
     if (page->latest < no_findings.start || page->earliest > axis.range().end) continue;
-    for (const Run& run : page->runs_of(lane)) {
+    for (const Run& run : finder.runs_in(at)) {
       (run.worst ? findings[static_cast<std::size_t>(*run.worst)] : records).add(*page, run);
       if (!run.worst) add_reaching_in(*page, run, records.start, folded.spans);
     }
