@@ -24,10 +24,12 @@ class AsciiDissector final : public Dissector {
   bool feed(const Frame& frame) override {
     line_.notice(frame);
     Stream& stream = streams_[static_cast<std::size_t>(frame.direction)];
+    Stream& other = streams_[frame.direction == Direction::Forward ? 1 : 0];
+    if (other.early) take_pieces(other, true);  // it may have waited long enough
     stream.buffer.push(frame.data, frame);
     take_pieces(stream, true);
     if (line_.reporter().channel().medium == Medium::Udp) flush(stream, {});
-    if (Stream& other = streams_[frame.direction == Direction::Forward ? 1 : 0]; other.early) take_pieces(other, true);
+    if (other.early) take_pieces(other, true);
     if (stream.buffer.empty()) return true;
     line_.reporter().host().wake_at(due(stream));
     if (line_.reporter().previews() && !stream.previewed) preview(stream);
@@ -79,7 +81,8 @@ class AsciiDissector final : public Dissector {
     while (const std::size_t size = ascii_piece_size(stream.buffer.bytes())) {
       const AsciiFrame frame(stream.buffer.bytes().first(size));
       stream.early = wait_for_requests && stream.buffer.size() < 4 * kMaxAsciiAdu && frame.complete() &&
-                     frame.intact() && line_.may_be_early(frame.adu(), stream.direction);
+                     frame.intact() &&
+                     line_.may_be_early(frame.adu(), stream.buffer.origin(0, size).last, stream.direction);
       if (stream.early) return;
       take(stream, frame, size, {});
     }

@@ -100,7 +100,8 @@ class RtuStream final : RtuExpectation {
         continue;
       }
       early_ = wait_for_requests && buffer_.size() < 4 * kMaxRtuAdu &&
-               line_.may_be_early(rtu_adu(buffer_.bytes().subspan(find.at, find.size)), direction_);
+               line_.may_be_early(rtu_adu(buffer_.bytes().subspan(find.at, find.size)),
+                                  buffer_.origin(find.at, find.size).last, direction_);
       if (early_) return;
       take_frame(find);
     }
@@ -186,7 +187,9 @@ class RtuStream final : RtuExpectation {
           at += strays;
         }
       }
-      if (found.size == 0 || (!cut.empty() && found.from != Role::Unknown && may_go_on(at, end))) {
+      const bool cut_off = !cut.empty() && found.from != Role::Unknown &&
+                           (at + found.size < end ? looks_cut_off(at, end) : may_go_on(at, end));
+      if (found.size == 0 || cut_off) {
         at = buffer_.next_boundary(at, kAdapterSkew);
         continue;
       }
@@ -194,10 +197,19 @@ class RtuStream final : RtuExpectation {
       report_frame(at, found);
       reported = at += found.size;
     }
-    const bool cut_off = end - reported <= kMostNoiseBytes || may_go_on(reported, end) ||
-                         may_go_on(reported + leading_strays(reported, end), end);
-    report_up_to(end, cut_off ? cut : std::string_view());
+    report_up_to(end, looks_cut_off(reported, end) ? cut : std::string_view());
     drop(end);
+  }
+
+  /// Whether these bytes are the start of a frame from either side, with or without stray bytes before it.
+  bool looks_cut_off(std::size_t at, std::size_t end) const {
+    for (const std::size_t last = at + leading_strays(at, end); at <= last; ++at) {
+      if (may_go_on(at, end)) return true;
+      const Bytes rest = buffer_.bytes().subspan(at, end - at);
+      const Role other = opposite(likely_sender(rest));
+      if (could_begin_pdu(rest.subspan(1), other) && rtu_size(rest, other) > rest.size()) return true;
+    }
+    return false;
   }
 
   /// Whether these bytes look like the start of a longer frame.
@@ -241,6 +253,7 @@ class RtuDissector final : public Dissector {
     line_.notice(frame);
     RtuStream& stream = streams_[static_cast<std::size_t>(frame.direction)];
     RtuStream& other = streams_[frame.direction == Direction::Forward ? 1 : 0];
+    if (other.holds_early_response()) other.retry_early_response();  // it may have waited long enough
     if (other.holding() && !other.holds_early_response()) other.settle();
     stream.feed(frame);
     if (line_.reporter().channel().medium == Medium::Udp) stream.flush();

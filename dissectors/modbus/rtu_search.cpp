@@ -19,6 +19,8 @@ std::size_t try_reading(Bytes start, Role from, bool forgiving) {
 
 std::size_t try_both_readings(Bytes start, const RtuSearch& search, bool forgiving) {
   if (start.size() < kMinRtuAdu) return search.last_call ? kNoFrame : kUndecided;
+  // FF FF clears the CRC, so that any run of zeros after it would pass.
+  if (be16(start, 0) == 0xFFFF) return kNoFrame;
   if (!forgiving && !function_of(start[1]).known()) return kNoFrame;
   const Role likely = search.expectation.likely_sender(start);
   for (const bool forgive : {false, true}) {

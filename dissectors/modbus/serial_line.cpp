@@ -69,9 +69,10 @@ bool SerialLine::may_address(std::uint8_t unit, std::uint8_t function, Role from
   return unit <= kHighestUnit || seen_[unit];
 }
 
-bool SerialLine::may_be_early(const Adu& adu, Direction direction) const {
+bool SerialLine::may_be_early(const Adu& adu, Nanos ended, Direction direction) const {
   const ChannelInfo& channel = exchange_.reporter().channel();
   if (sender_of(direction) != kServer || channel.medium != Medium::Serial || !channel.link->timed) return false;
+  if (now_ - ended > kAdapterSkew) return false;
   const Pdu pdu(adu.pdu, kServer);
   const auto open = exchange_.open();
   return std::none_of(open.begin(), open.end(), [&](const Request& request) {
@@ -144,21 +145,23 @@ void SerialLine::accept(const Arrival& arrival, Direction direction) {
   if (take_as_echo(arrival, direction, by_content == kClient)) return;
   const Role sender = by_content != Role::Unknown ? by_content : judge_ambiguous(arrival, direction);
   const bool first = seen_.none();
-  learn(sender, direction, by_content != Role::Unknown);
+  learn(sender, direction, by_content != Role::Unknown && !(first && echoes_));
   seen_[adu.unit] = true;
   const bool after_damage = std::exchange(damaged_from_, Role::Unknown) != Role::Unknown;
   const auto open = exchange_.open();
   if (sender == kServer) {
     if (!open.empty()) slowest_answer_ = std::max({slowest_answer_, arrival.origin.first - open.back().time, Nanos{1}});
     answering_[adu.unit] = true;
-    answered_without_echo_ = latest_ && by_content == kServer && !after_damage;
+    const bool early = arrival.origin.frames.front() < request_frame_;
+    answered_without_echo_ = latest_ && by_content == kServer && !after_damage && !maybe_echo_ && !early;
     if (answered_without_echo_ && !function_of(adu.pdu[0]).echoed && direction == latest_direction_) echoes_ = false;
-    latest_.reset();
-    exchange_.response(arrival, arrival.origin.frames.front() < request_frame_);
+    if (!early) latest_.reset();
+    exchange_.response(arrival, early);
     return;
   }
   if (!open.empty()) answering_[open.back().unit] = false;
   const std::uint64_t no = exchange_.request(arrival, sender_of(direction) == kClient);
+  maybe_echo_ = first || (latest_ && latest_->same_as(adu) && arrival.origin.first - latest_->time < kEchoWindow);
   latest_ = {{adu, Pdu(adu.pdu, kClient)}, no, arrival.origin.last};
   latest_direction_ = direction;
   request_frame_ = arrival.origin.frames.back();

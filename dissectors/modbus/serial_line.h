@@ -18,6 +18,7 @@ class SerialLine {
   void survey(std::span<const Frame> ahead);
   /// Must see each frame before its bytes are decoded.
   void notice(const Frame& frame) {
+    now_ = frame.time;
     if (!surveyed_) survey({&frame, 1});
   }
 
@@ -28,8 +29,8 @@ class SerialLine {
   bool has_seen(std::uint8_t unit) const { return seen_[unit]; }
   /// Whether a message of `from` may begin with this unit and function.
   bool may_address(std::uint8_t unit, std::uint8_t function, Role from) const;
-  /// Whether this is a response that overtook its request on the way through two adapters.
-  bool may_be_early(const Adu& adu, Direction direction) const;
+  /// Whether this, complete since `ended`, may be a response that overtook its request on the way through two adapters.
+  bool may_be_early(const Adu& adu, Nanos ended, Direction direction) const;
 
   /// A frame whose check holds.
   void accept(const Arrival& arrival, Direction direction);
@@ -48,12 +49,13 @@ class SerialLine {
   std::bitset<256> seen_, answering_;        ///< by unit
   std::optional<Exchange::Pending> latest_;  ///< the last request, until it is echoed or answered
   std::uint64_t request_frame_ = 0;          ///< the one that the last request ended in
-  Nanos slowest_answer_ = 0, damaged_at_ = 0;
+  Nanos now_ = 0, slowest_answer_ = 0, damaged_at_ = 0;
   Role damaged_from_ = Role::Unknown;  ///< if the last frame was damaged
   std::uint16_t server_port_;
   Direction client_ = Direction::Shared, latest_direction_ = Direction::Shared;
   bool client_certain_ = false;
-  bool one_wire_ = false;  ///< both roles appear under one direction
+  bool one_wire_ = false;    ///< both roles appear under one direction
+  bool maybe_echo_ = false;  ///< the last request may itself have been an echo, so that it had none proves nothing
   bool echoes_ = false, answered_without_echo_ = false, surveyed_ = false;
 };
 

@@ -247,6 +247,31 @@ TEST(ModbusRtu, AnUnknownFunctionKeepsTheZeroThatEndsItsCrc) {
   EXPECT_EQ(decoded.records[3].bytes, answer);
 }
 
+TEST(ModbusRtu, AnOpeningResponseDoesNotHoldUpABusyLine) {
+  SerialLog log;
+  log.add('<', rtu("01 04 02 0001"));
+  for (int i = 0; i < 4; ++i) log.add('>', rtu("02 03 0000 0001"), 16).add('<', rtu("02 03 02 0002"), 0);
+  EXPECT_THAT(log.decode().findings(), ElementsAre("modbus.unsolicited"));
+}
+
+TEST(ModbusRtu, AnEchoingLineMayBeCutBetweenARequestAndItsEcho) {
+  const ByteVector read = rtu("01 03 0000 0001"), answer = rtu("01 03 02 0000");
+  for (const auto& [client, server] : {std::pair('>', '<'), std::pair('=', '=')}) {
+    SerialLog log;
+    log.add(server, read).add(server, answer);
+    for (int i = 0; i < 3; ++i) log.add(client, read, 100).add(server, read).add(server, answer);
+    const Decoded decoded = log.add(client, rtu("01 10 0000 0002 04 0001 0002"), 100)
+                                .add(server, hex("01 10 0000 0002 04 0001 00"))
+                                .decode();
+    EXPECT_EQ(senders(decoded), "hmi plc hmi plc hmi plc hmi plc hmi") << client;
+    EXPECT_THAT(decoded.alarms(), IsEmpty()) << client;
+  }
+}
+
+TEST(ModbusRtu, RegistersThatClearTheCrcAreNoFrame) {
+  EXPECT_EQ(senders(SerialLog().add('=', hex("FFFF 0000 0001 77C4")).poll().decode()), "hmi plc");
+}
+
 TEST(ModbusRtu, ALongEchoMayTakeItsTimeOnTheWire) {
   const ByteVector read = rtu("01 03 0000 0001"), write = with_crc(hex("01 10 0000 0014 28") + ByteVector(40));
   SerialLog log;
