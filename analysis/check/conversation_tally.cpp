@@ -26,9 +26,10 @@ void PollTimer::add(const Record& request) {
 }
 
 std::optional<Nanos> PollTimer::period() const {
-  constexpr std::uint64_t kFewestIntervals = 2;
   const Spread spread = intervals_.spread();
-  return spread.count >= kFewestIntervals ? std::optional(spread.p50) : std::nullopt;
+  // A few repeats are a poll only if they are regular.
+  const bool polled = spread.count >= 5 || (spread.count >= 2 && spread.max <= 2 * spread.p50);
+  return polled ? std::optional(spread.p50) : std::nullopt;
 }
 
 }  // namespace fieldtap

@@ -94,6 +94,11 @@ TEST(Check, ThePollPeriodIsThatOfTheWholeCycle) {
   EXPECT_EQ(Checked(log).report.conversations.at(0).poll_period, 2 * kSecond);
 }
 
+TEST(Check, AFewIrregularRepeatsAreNoPoll) {
+  const Checked checked(rtu_poll(1, 1, 0, 0) + rtu_poll(1.1, 1, 0, 0) + rtu_poll(30, 1, 0, 0));
+  EXPECT_EQ(checked.report.conversations.at(0).poll_period, std::nullopt);
+}
+
 TEST(Check, WarningsFailOnlyWhenAskedTo) {
   const Checked checked(rtu_poll(1, 1, 0, 0) + rtu_line(2, '>', "01 03 2328 0001") + rtu_line(2.01, '<', "01 83 02"));
   EXPECT_THAT(checked.report.verdict(), StartsWith("SUSPECT: 1 warning"));
