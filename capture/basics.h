@@ -10,6 +10,13 @@
 #include <string_view>
 #include <vector>
 
+/// For the few tiny functions that run many times a frame: in a large unit GCC stops inlining them on its own.
+#ifdef __OPTIMIZE__
+#define FIELDTAP_INLINE [[gnu::always_inline]] inline
+#else
+#define FIELDTAP_INLINE inline
+#endif
+
 namespace fieldtap {
 
 /// A duration, or a time since 1970. Readers keep times within 0..kLatestTime, so sums cannot overflow.

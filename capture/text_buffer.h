@@ -1,10 +1,9 @@
 #pragma once
 
-#include <charconv>
 #include <concepts>
 #include <cstring>
 
-#include "capture/basics.h"
+#include "capture/decimal.h"
 
 namespace fieldtap {
 
@@ -30,28 +29,31 @@ class TextBuffer {
   void truncate(std::size_t size) { size_ = size; }
 
   /// Room for `most` more characters. Write there, then tell `commit` where the writing ended.
-  char* reserve(std::size_t most) {
+  FIELDTAP_INLINE char* reserve(std::size_t most) {
     if (storage_.size() - size_ <= most) grow(most);
     return storage_.data() + size_;
   }
   void commit(const char* end) { size_ = static_cast<std::size_t>(end - storage_.data()); }
 
-  TextBuffer& operator<<(char c) {
+  FIELDTAP_INLINE TextBuffer& operator<<(char c) {
     *reserve(1) = c;
     ++size_;
     return *this;
   }
-  TextBuffer& operator<<(std::string_view text) {
+  FIELDTAP_INLINE TextBuffer& operator<<(std::string_view text) {
     if (!text.empty()) std::memcpy(reserve(text.size()), text.data(), text.size());
     size_ += text.size();
     return *this;
   }
   /// Integers are written in decimal, std::uint8_t too.
   template <std::integral Integer>
-  TextBuffer& operator<<(Integer value) {
-    constexpr std::size_t kMostDigits = 20;
-    char* at = reserve(kMostDigits);
-    commit(std::to_chars(at, at + kMostDigits, value).ptr);
+  FIELDTAP_INLINE TextBuffer& operator<<(Integer value) {
+    auto magnitude = static_cast<std::uint64_t>(+value);
+    if constexpr (std::is_signed_v<Integer>) {
+      if (value < 0) *this << '-';
+      if (value < 0) magnitude = 0 - magnitude;
+    }
+    commit(write_decimal(reserve(kMostDigits), magnitude));
     return *this;
   }
   /// The shortest text that reads back as the same number.

@@ -20,10 +20,10 @@ std::uint64_t bits_on_wire(const Frame& frame) { return (frame.can.extended ? 67
 
 }  // namespace
 
-class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
+class Decoder::Pipeline final : net::FlowListener {
  public:
   Pipeline(DecodeSettings settings, RecordSink& sink)
-      : context_(std::move(settings), sink), queue_(*this, context_.settings.look_ahead), flows_(*this) {}
+      : context_(std::move(settings), sink), queue_(clock_, context_.settings.look_ahead), flows_(*this) {}
 
   void on_frame(const Frame& frame) {
     Link& link = find_link(frame.link);
@@ -40,15 +40,14 @@ class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
       if (!frame.data.empty()) queue_.submit(channel(link, link.serial), Step::Data, frame);
     } else {
       flows_.accept(frame);
-      if (!queue_.holding()) reach(link.state, frame.time);
+      if (!queue_.holding()) clock_.reach(link.state, frame.time);
     }
   }
 
   void advance(Nanos now) {
     latest_ = std::max(latest_, now);
     flows_.advance(now);
-    if (queue_.holding()) return;
-    for (const auto& link : links_) link->state.timers.fire_due(now);
+    if (!queue_.holding()) clock_.advance(now);
   }
 
   void finish() {
@@ -91,12 +90,16 @@ class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
     if (frame.kind == FrameKind::Can) totals.can_bits += bits_on_wire(frame);
   }
 
-  Link& find_link(const LinkInfo* info) {
-    if (current_ != nullptr && current_->state.totals.link == info) return *current_;
+  FIELDTAP_INLINE Link& find_link(const LinkInfo* info) {
+    return current_ != nullptr && current_->state.totals.link == info ? *current_ : switch_link(info);
+  }
+
+  Link& switch_link(const LinkInfo* info) {
     Link*& link = by_info_[info];
     if (link == nullptr) {
       link = links_.emplace_back(std::make_unique<Link>()).get();
       link->state.totals.link = info;
+      clock_.add(link->state);
     }
     return *(current_ = link);
   }
@@ -112,16 +115,6 @@ class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
     if (link.can || link_type == kLinkSocketCan) return channel(link, link.can);
     if (link.serial || link_type == kLinkRtacSerial) return channel(link, link.serial);
     return channel(link, link.notices);
-  }
-
-  /// A link's own frames run its time-outs exactly. Those of other links run them too, so that a link that has gone
-  /// dead is noticed, but late, since a recorder may write one link's frames a while after another's.
-  void reach(pipeline::LinkState& link, Nanos time) override {
-    constexpr Nanos kSkew = kSecond, kSweepPeriod = 100 * kMillisecond;
-    link.timers.fire_due(time);
-    if (time < next_sweep_ && time >= next_sweep_ - 2 * kSkew) return;
-    next_sweep_ = time + kSweepPeriod;
-    for (const auto& other : links_) other->state.timers.fire_due(time - kSkew);
   }
 
   net::StreamSink& open_flow(const net::FlowInfo& info) override {
@@ -145,11 +138,11 @@ class Decoder::Pipeline final : pipeline::LookAhead::Clock, net::FlowListener {
   std::vector<std::unique_ptr<Link>> links_;
   std::unordered_map<const LinkInfo*, Link*> by_info_;
   Link* current_ = nullptr;
+  pipeline::CaptureClock clock_;
   pipeline::LookAhead queue_;
   std::list<QueuedFlow> open_flows_;
   net::FlowTable flows_;
   Nanos latest_ = 0;
-  Nanos next_sweep_ = 0;
 };
 
 Decoder::Decoder(DecodeSettings settings, RecordSink& sink)

@@ -68,8 +68,9 @@ inline constexpr TypeDef kEvent{"event"};
 /// Bytes that frame as nothing.
 inline constexpr TypeDef kGarbage{"garbage"};
 
-/// How `check` counts a finding in a conversation's rates.
-enum class Tally : std::uint8_t { Other, Retry, Unanswered };
+/// What a finding means for the delivery of its message: for the rates of `check`, and for a replay, which takes any
+/// other error for damage that the receiver ignores.
+enum class Tally : std::uint8_t { Other, Retry, Unanswered, Delivered };
 
 struct FindingDef {
   std::string_view code;

@@ -45,6 +45,8 @@ std::string Record::summary() const {
   return out.str();
 }
 
+void Record::drop_findings() { findings.clear(); }
+
 void Record::too_many_fields() { throw std::logic_error("a dissector gave a record more than kMaxFields fields"); }
 
 }  // namespace fieldtap

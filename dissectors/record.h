@@ -119,7 +119,7 @@ struct Record {
   std::span<const Field> fields() const { return {fields_.data(), field_count_}; }
 
   /// Starts over, keeping the memory.
-  void reset(const Conversation& of, const TypeDef& kind, Role sender, Nanos first, Nanos last) {
+  FIELDTAP_INLINE void reset(const Conversation& of, const TypeDef& kind, Role sender, Nanos first, Nanos last) {
     no = request = 0;
     time = first;
     end_time = last;
@@ -132,14 +132,15 @@ struct Record {
     latency = kNoLatency;
     frames = {};
     bytes = {};
-    source = destination = {};
-    findings.clear();
+    source = {};
+    destination = {};
+    if (!findings.empty()) drop_findings();
     field_count_ = 0;
   }
 
   Field& add(const Field& field) { return next_field() = field; }
   /// For Integer and Flag.
-  Field& add(const FieldDef& def, std::int64_t value) {
+  FIELDTAP_INLINE Field& add(const FieldDef& def, std::int64_t value) {
     Field& field = add_items(def, nullptr, 0);
     field.integer = value;
     return field;
@@ -188,11 +189,11 @@ struct Record {
   std::string summary() const;
 
  private:
-  Field& next_field() {
+  FIELDTAP_INLINE Field& next_field() {
     if (field_count_ == kMaxFields) too_many_fields();
     return fields_[field_count_++];
   }
-  Field& add_items(const FieldDef& def, const void* items, std::size_t count) {
+  FIELDTAP_INLINE Field& add_items(const FieldDef& def, const void* items, std::size_t count) {
     Field& field = next_field();
     field.def = &def;
     field.items = items;
@@ -203,6 +204,7 @@ struct Record {
     return field;
   }
   [[noreturn]] static void too_many_fields();
+  void drop_findings();
 
   std::size_t field_count_ = 0;
   std::array<Field, kMaxFields> fields_;

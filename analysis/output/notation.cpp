@@ -11,9 +11,7 @@ namespace fieldtap {
 namespace {
 
 void append_digits(TextBuffer& out, std::uint32_t value, int digits) {
-  char* at = out.reserve(static_cast<std::size_t>(digits));
-  for (int i = digits - 1; i >= 0; --i, value /= 10) at[i] = static_cast<char>('0' + value % 10);
-  out.commit(at + digits);
+  out.commit(write_digits(out.reserve(kMostDigits), eight_digits(value), 8 - digits));
 }
 
 void append_named_values(TextBuffer& out, std::span<const NamedValue> list) {
@@ -26,27 +24,20 @@ void append_named_values(TextBuffer& out, std::span<const NamedValue> list) {
 }  // namespace
 
 void append_seconds(TextBuffer& out, Nanos time, std::size_t width) {
-  constexpr std::size_t kLongest = 24;
-  std::array<char, 2 * kLongest> text;
-  char* const end = text.data() + kLongest;
-  char* at = end;
-  const std::uint64_t micros = static_cast<std::uint64_t>(time < 0 ? -time : time) / 1000;
-  auto fraction = static_cast<std::uint32_t>(micros % 1'000'000);
-  for (int pair = 0; pair < 3; ++pair, fraction /= 100) {
-    *--at = static_cast<char>('0' + fraction % 100 % 10);
-    *--at = static_cast<char>('0' + fraction % 100 / 10);
-  }
-  *--at = '.';
-  std::uint64_t seconds = micros / 1'000'000;
-  do {
-    *--at = static_cast<char>('0' + seconds % 10);
-  } while ((seconds /= 10) != 0);
-  if (time < 0) *--at = '-';
-  while (static_cast<std::size_t>(end - at) < std::min(width, kLongest)) *--at = ' ';
-  // A copy of fixed size is a few instructions; one of the true size is a call.
-  char* target = out.reserve(kLongest);
-  std::memcpy(target, at, kLongest);
-  out.commit(target + (end - at));
+  constexpr std::size_t kPointAndDecimals = 7;
+  const std::uint64_t micros = static_cast<std::uint64_t>(time < 0 ? -time : time) / 1000, seconds = micros / 1'000'000;
+  pad_for_number(out, seconds, width - std::min(width, kPointAndDecimals + (time < 0 ? 1 : 0)));
+  if (time < 0) out << '-';
+  append_digits(out << seconds << '.', static_cast<std::uint32_t>(micros % 1'000'000), 6);
+}
+
+void pad_for_number(TextBuffer& out, std::uint64_t number, std::size_t width) {
+  constexpr std::string_view kBlanks = "                ";
+  std::size_t digits = 1;
+  for (std::uint64_t limit = 10; digits < width && number >= limit; limit *= 10) ++digits;
+  // A copy of fixed size is one instruction; one of the true size is a call.
+  const std::size_t start = out.size();
+  (out << kBlanks).truncate(start + std::min(width - std::min(width, digits), kBlanks.size()));
 }
 
 void append_exact_seconds(TextBuffer& out, Nanos time) {

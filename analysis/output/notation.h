@@ -7,7 +7,9 @@ namespace fieldtap {
 
 /// Seconds with six decimals, right-aligned to `width`.
 void append_seconds(TextBuffer& out, Nanos time, std::size_t width = 0);
-/// The same, with nine decimals where the time has them.
+/// The spaces that right-align a number to `width`, up to 16.
+void pad_for_number(TextBuffer& out, std::uint64_t number, std::size_t width);
+/// Seconds with six decimals, or with nine where the time has them.
 void append_exact_seconds(TextBuffer& out, Nanos time);
 /// "2023-11-14 22:13:20.012345", in local time.
 void append_date(TextBuffer& out, Nanos time);

@@ -14,9 +14,7 @@ constexpr std::size_t kNumberWidth = 5, kTimeWidth = 11;
 constexpr std::string_view kDetailIndent = "        ";
 
 void append_record_number(TextBuffer& out, std::uint64_t no) {
-  std::size_t digits = 1;
-  for (std::uint64_t limit = 10; digits < kNumberWidth && no >= limit; limit *= 10) ++digits;
-  if (digits < kNumberWidth) out.append_spaces(kNumberWidth - digits);
+  pad_for_number(out, no, kNumberWidth);
   out << no << ' ';
 }
 

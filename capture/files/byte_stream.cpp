@@ -51,16 +51,16 @@ class FileStream final : public ByteStream {
   std::size_t read(std::span<std::uint8_t> into) override {
     while (regular_ || wait_for_bytes()) {
       const ssize_t count = ::read(descriptor_, into.data(), into.size());
-      if (count >= 0) {
-        done_ += static_cast<std::uint64_t>(count);
-        return static_cast<std::size_t>(count);
-      }
+      if (count >= 0) return static_cast<std::size_t>(count);
       if (errno != EINTR && errno != EAGAIN) fail_to_read(name_, errno);
     }
     return 0;
   }
 
-  std::optional<double> progress() const override { return share(done_, size_); }
+  std::optional<double> progress() const override {
+    return regular_ ? share(static_cast<std::uint64_t>(lseek(descriptor_, 0, SEEK_CUR)), size_) : std::nullopt;
+  }
+  int hand_over() override { return regular_ ? descriptor_ : -1; }
 
  private:
   bool wait_for_bytes() {
@@ -76,7 +76,7 @@ class FileStream final : public ByteStream {
   IdleHandler on_idle_;
   int descriptor_;
   bool regular_ = false;
-  std::uint64_t size_ = 0, done_ = 0;
+  std::uint64_t size_ = 0;
 };
 
 class MemoryStream final : public ByteStream {

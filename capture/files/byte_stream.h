@@ -14,6 +14,8 @@ class ByteStream {
   virtual std::optional<double> progress() const = 0;
   /// Why the stream ended early; empty if it did not.
   virtual std::string damage() const { return {}; }
+  /// Its descriptor, placed at the next byte, if the stream is a plain file that can be read without us; else -1.
+  virtual int hand_over() { return -1; }
 };
 
 /// A file, a pipe, or standard input for "-". Throws Error.

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <pcap/pcap.h>
 
+#include <cstring>
+
 #include "capture/files/link_layer.h"
 
 namespace fieldtap::files {
@@ -15,7 +17,9 @@ bool mixes_buses(const LinkInfo& link) { return link.name == "any" || link.name.
 
 bool FileSource::next(Frame& frame) {
   if (ended_) return false;
-  frame = {};
+  // From memory, since GCC builds a temporary with narrow stores and then stalls on reading it back.
+  static constexpr Frame kBlank;
+  std::memcpy(&frame, &kBlank, sizeof frame);
   if (!read(frame)) return end(frame);
   latest_link_ = frame.link;
   latest_time_ = frame.time;

@@ -1,5 +1,7 @@
 #include "capture/files/input_buffer.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 
 namespace fieldtap::files {
@@ -41,6 +43,13 @@ std::size_t InputBuffer::receive(std::span<std::uint8_t> into) {
   received_ += count;
   ended_ = count == 0;
   return count;
+}
+
+int InputBuffer::hand_over() {
+  const int descriptor = stream_->hand_over();
+  if (descriptor < 0 || lseek(descriptor, -static_cast<off_t>(end_ - begin_), SEEK_CUR) < 0) return -1;
+  begin_ = end_;
+  return descriptor;
 }
 
 }  // namespace fieldtap::files

@@ -30,6 +30,7 @@ class InputBuffer final : public ByteStream {
   std::size_t read(std::span<std::uint8_t> into) override;
   std::optional<double> progress() const override { return stream_->progress(); }
   std::string damage() const override { return stream_->damage(); }
+  int hand_over() override;
 
  private:
   std::size_t receive(std::span<std::uint8_t> into);

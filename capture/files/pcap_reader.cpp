@@ -1,4 +1,5 @@
-// Classic pcap, through libpcap. It reads from a stdio stream that we feed, so that pipes, gzip and memory all work.
+// Classic pcap, through libpcap. It reads pipes, gzip and memory from a stdio stream that we feed.
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <pcap/pcap.h>
 #include <stdio_ext.h>
@@ -16,8 +17,11 @@ namespace {
 class PcapReader final : public FileSource {
  public:
   PcapReader(InputBuffer input, const std::string& name) : FileSource(std::move(input), name) {
-    file_ = fopencookie(this, "r", {.read = feed});
-    if (file_ == nullptr) throw std::bad_alloc();
+    // glibc copies from a stream that we feed byte by byte, which costs a tenth of all the time on small packets.
+    const int descriptor = input_.hand_over();
+    file_ =
+        descriptor >= 0 ? fdopen(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), "r") : fopencookie(this, "r", {.read = feed});
+    if (file_ == nullptr) throw Error(fmt::format("{}: cannot be read: too many files are open", name_));
     setvbuf(file_, stdio_buffer_.data(), _IOFBF, stdio_buffer_.size());
     __fsetlocking(file_, FSETLOCKING_BYCALLER);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <charconv>
 #include <cmath>
 
 #include "capture/text.h"

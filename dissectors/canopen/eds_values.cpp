@@ -1,6 +1,7 @@
 #include "dissectors/canopen/eds_values.h"
 
 #include <algorithm>
+#include <charconv>
 
 #include "capture/text.h"
 

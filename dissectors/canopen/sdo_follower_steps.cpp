@@ -131,8 +131,10 @@ void SdoFollower::take_block_segment(Bytes frame) {
   }
   if (segment.sequence == progress_.in_order + 1) {
     ++progress_.in_order;
-    if (!progress_.holed)
-      append(transfer_.bytes, Payload().add(segment.data).padded().bytes().first(sdo::kSegmentSize));
+    if (!progress_.holed) {
+      append(transfer_.bytes, segment.data);
+      transfer_.bytes.resize(transfer_.bytes.size() + sdo::kSegmentSize - segment.data.size());
+    }
   }
   progress_.highest = std::max(progress_.highest, segment.sequence);
   progress_.complete = segment.last;

@@ -94,11 +94,13 @@ inline constexpr FindingDef kWrongDirection{
 inline constexpr FindingDef kFlashRefused{
     "lse.flash_error", Severity::Error, "the terminal refused a file",
     "The file's CRC was wrong on arrival. Look for retries during the download; if there are none, build the project "
-    "again and copy it to the PLC."};
+    "again and copy it to the PLC.",
+    Tally::Delivered};
 inline constexpr FindingDef kCrcMismatch{
     "lse.crc_mismatch", Severity::Error, "the map is of another build",
     "Ids change between builds, so the names shown may be wrong until a download brings the map's project. Fetch the "
-    "current EasyMap from the PLC's project folder."};
+    "current EasyMap from the PLC's project folder.",
+    Tally::Delivered};
 inline constexpr FindingDef kAckVariant{"lse.ack_variant", Severity::Note, "acknowledge 0x75",
                                         "The manual's examples use 0x75, but the vendor's driver sends 0x7E."};
 inline constexpr FindingDef kUnknownCommand{"lse.unknown_command", Severity::Note, "unknown command",

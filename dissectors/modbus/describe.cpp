@@ -128,7 +128,8 @@ std::string quantity_in_words(const Pdu& pdu) {
 
 }  // namespace
 
-Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu, const Request* request) {
+[[gnu::flatten]] Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu,
+                                  const Request* request) {
   FieldPlacer placer(record, framing, pdu);
   record.bytes = adu.bytes;
   record.add_text(kFraming, kFramingNames[static_cast<std::size_t>(framing)]);

@@ -65,7 +65,7 @@ std::size_t identification_size(Bytes start, Role from) {
   return size;
 }
 
-std::size_t open_tail_size(Bytes start, Role from) {
+[[gnu::noinline]] std::size_t open_tail_size(Bytes start, Role from) {
   if (start[0] == 43) return identification_size(start, from);
   if (start[0] != 8) return kSizeOpen;
   if (start.size() < 3) return kSizeNotYetKnown;
@@ -117,9 +117,11 @@ std::span<const Function> all_functions() { return kFunctionTable; }
 
 const Function& function_of(std::uint8_t code) { return *kFunctionByCode[code & ~kExceptionBit]; }
 
-std::size_t pdu_size(Bytes start, Role from) { return size_by_layout(layout_of(start[0], from), start, from); }
+[[gnu::flatten]] std::size_t pdu_size(Bytes start, Role from) {
+  return size_by_layout(layout_of(start[0], from), start, from);
+}
 
-Pdu::Pdu(Bytes all, Role sender)
+[[gnu::flatten]] Pdu::Pdu(Bytes all, Role sender)
     : bytes(all), function(&function_of(all[0])), layout(&layout_of(all[0], sender)), from(sender) {
   if (sender == kClient && (all[0] & kExceptionBit) != 0) function = &kUnknownFunction;
   if (layout->storage[0].field == &kAddress && all.size() >= 3) address = be16(all, 1);

@@ -45,7 +45,8 @@ FlowTable::Flows::iterator FlowTable::find(const Key& key) {
   return found->second;
 }
 
-FlowTable::Flows::iterator FlowTable::open(const Key& key, bool from_lower, const Segment& segment, Nanos now) {
+[[gnu::noinline]] FlowTable::Flows::iterator FlowTable::open(const Key& key, bool from_lower, const Segment& segment,
+                                                             Nanos now) {
   constexpr Nanos kStragglerLimit = 10 * kSecond;
   while (!flows_.empty()) {
     const Flow& oldest = flows_.back();
@@ -83,20 +84,21 @@ void FlowTable::give_up_holes(Flow& flow, Nanos now) {
   change_connection(flow, now, [&] { flow.tcp.give_up_holes(*flow.key.link, *flow.sink); });
 }
 
-void FlowTable::give_up_overdue(Nanos now) {
+[[gnu::noinline]] void FlowTable::give_up_overdue(Nanos now) {
   while (!stalled_.empty() && (stalled_.begin()->first < now || held_bytes_ > kMaxHeldBytes)) {
     give_up_holes(*stalled_.begin()->second, now);
   }
 }
 
-void FlowTable::remove(Flows::iterator flow, FlowEnd end, Nanos now) {
+[[gnu::noinline]] void FlowTable::remove(Flows::iterator flow, FlowEnd end, Nanos now) {
   if (flow->sink != nullptr) give_up_holes(*flow, now);
   if (flow->sink != nullptr) listener_.close_flow(*flow->sink, end, now);
   index_.erase(flow->key);
   flows_.erase(flow);
 }
 
-void FlowTable::accept(const Frame& packet) {
+// Every packet passes here, so all that it calls is inlined, but for the rare paths that are marked.
+[[gnu::flatten]] void FlowTable::accept(const Frame& packet) {
   Segment segment;
   if (!parse_packet(packet.link->link_type, packet.data, segment)) return;
   bool from_lower = false;
@@ -114,7 +116,8 @@ void FlowTable::accept(const Frame& packet) {
   flow->last_seen = packet.time;
   if (flow->sink == nullptr) return;
 
-  Frame frame = packet;
+  // Field by field: a whole copy would wait for the reader's narrow stores.
+  Frame frame{packet.no, packet.time, packet.link, segment.payload};
   frame.direction = direction();
   if (is_tcp) {
     change_connection(*flow, packet.time, [&] { flow->tcp.accept(segment, frame, *flow->sink); });
@@ -124,7 +127,6 @@ void FlowTable::accept(const Frame& packet) {
     frame.wire_length = segment.missing;
     flow->sink->on_stream(StreamEvent::Cut, frame);
   } else if (!segment.payload.empty()) {
-    frame.data = segment.payload;
     flow->sink->on_stream(StreamEvent::Data, frame);
   }
 }

@@ -29,8 +29,9 @@ bool parse_transport(std::uint8_t protocol, Bytes bytes, std::size_t claimed, Se
   segment.source_port = be16(bytes, 0);
   segment.destination_port = be16(bytes, 2);
   const std::size_t present = std::min(claimed, bytes.size());
-  segment.payload = present > header ? bytes.subspan(header, present - header) : Bytes{};
-  segment.missing = static_cast<std::uint32_t>(claimed - header - segment.payload.size());
+  const std::size_t size = present - std::min(present, header);
+  segment.payload = bytes.subspan(present - size, size);
+  segment.missing = static_cast<std::uint32_t>(claimed - header - size);
   return true;
 }
 

@@ -36,8 +36,22 @@ bool TcpConnection::superseded_by(const Segment& segment, Direction direction) c
   return distance > kFarOff || distance < -kFarOff || (ended() && distance >= 0);
 }
 
+/// The usual segment: the next data of its stream, with nothing held, lost or ending on either side.
+bool TcpConnection::accept_in_step(const Segment& segment, const Frame& frame, StreamSink& sink) {
+  const auto index = static_cast<std::size_t>(frame.direction);
+  Side &side = sides_[index], &other = sides_[1 - index];
+  const bool in_step = (segment.flags & (kSyn | kFin | kRst | kAck)) == kAck && deadline_ == kNever && side.started &&
+                       other.started && segment.sequence == side.next && segment.acknowledged == other.next;
+  if (!in_step || segment.missing > 0 || segment.payload.empty()) return false;
+  side.acknowledges_true = true;
+  other.acknowledged = other.next;
+  side.next += static_cast<std::uint32_t>(segment.payload.size());
+  sink.on_stream(StreamEvent::Data, frame);
+  return true;
+}
+
 void TcpConnection::accept(const Segment& segment, const Frame& frame, StreamSink& sink) {
-  if (ended()) return;
+  if (ended() || accept_in_step(segment, frame, sink)) return;
   const auto index = static_cast<std::size_t>(frame.direction);
   const LinkInfo& link = *frame.link;
   Side& side = sides_[index];
@@ -136,7 +150,7 @@ void TcpConnection::deliver(const Piece& piece, Bytes payload, std::size_t side,
   }
 }
 
-void TcpConnection::hold(const Piece& piece, Bytes payload, std::size_t side) {
+[[gnu::noinline]] void TcpConnection::hold(const Piece& piece, Bytes payload, std::size_t side) {
   std::vector<Held>& held = sides_[side].held;
   const auto later = std::find_if(held.begin(), held.end(),
                                   [&](const Held& other) { return ahead(other.piece.sequence, piece.sequence) > 0; });
@@ -144,7 +158,7 @@ void TcpConnection::hold(const Piece& piece, Bytes payload, std::size_t side) {
   held_bytes_ += payload.size();
 }
 
-void TcpConnection::deliver_held(const LinkInfo& link, StreamSink& sink) {
+[[gnu::noinline]] void TcpConnection::deliver_held(const LinkInfo& link, StreamSink& sink) {
   for (bool progress = true; progress;) {
     progress = false;
     for (std::size_t side = 0; side < 2; ++side) {
@@ -176,7 +190,7 @@ void TcpConnection::skip_to(std::uint32_t sequence, std::size_t side, const Piec
   sender.next = sequence;
 }
 
-void TcpConnection::give_up_holes(const LinkInfo& link, StreamSink& sink) {
+[[gnu::noinline]] void TcpConnection::give_up_holes(const LinkInfo& link, StreamSink& sink) {
   while (!sides_[0].held.empty() || !sides_[1].held.empty()) {
     const bool second_is_older =
         sides_[0].held.empty() ||

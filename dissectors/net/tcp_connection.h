@@ -29,7 +29,7 @@ class TcpConnection {
   /// Any other hole may still be filled by a retransmission.
   static constexpr Nanos kRetransmitPatience = 3 * kSecond;
 
-  /// `frame` has the segment's direction.
+  /// `frame` has the segment's direction and payload.
   void accept(const Segment& segment, const Frame& frame, StreamSink& sink);
   /// Stops waiting for holes: reports them, and delivers what is behind them.
   void give_up_holes(const LinkInfo& link, StreamSink& sink);
@@ -66,6 +66,7 @@ class TcpConnection {
   };
 
   void start(const Piece& piece, std::size_t side);
+  bool accept_in_step(const Segment& segment, const Frame& frame, StreamSink& sink);
   void note_acknowledge(const Piece& piece, std::size_t side);
   bool waits_for_other(const Piece& piece, std::size_t side) const;
   bool lost_by_capture(std::size_t side) const;

@@ -16,10 +16,6 @@ CanChannel::CanChannel(Context& context, LinkState& link) : Channel(context, lin
   }
 }
 
-bool CanChannel::wants_look_ahead(const Frame& frame) {
-  return !frame.can.extended && !frame.can.error && !seen_ids_[frame.can.id % seen_ids_.size()];
-}
-
 void CanChannel::decide() {
   std::erase_if(window, [](const Frame& frame) { return frame.can.error; });
   for (const Frame& frame : window) {
@@ -59,16 +55,9 @@ bool CanChannel::remember(const Frame& frame) {
   return ++unclaimed_since_probe_ > unclaimed_.size() / 3 && detect({});
 }
 
-bool CanChannel::offer(const Frame& frame) {
-  for (const auto& binding : bindings_) {
-    if (binding->dissector().feed(frame)) return true;
-  }
-  return false;
-}
-
-void CanChannel::deliver(Step step, const Frame& frame) {
+void CanChannel::deliver_unclaimed(Step step, const Frame& frame) {
   if (step == Step::Data && !frame.can.error) {
-    if (offer(frame) || (remember(frame) && offer(frame))) return;
+    if (remember(frame) && offer(frame)) return;
     Record& record = context_.start(bare_conversation(bare::can()), bare::kFrame, frame);
     bare::add_can_fields(frame, record);
     context_.emit(record);

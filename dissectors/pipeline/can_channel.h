@@ -16,10 +16,14 @@ class CanChannel final : public Channel {
 
   CanChannel(Context& context, LinkState& link);
 
-  bool wants_look_ahead(const Frame& frame) override;
+  bool wants_look_ahead(const Frame& frame) override {
+    return !seen_ids_[frame.can.id % seen_ids_.size()] && !frame.can.extended && !frame.can.error;
+  }
   bool has_seen_enough() override { return window.size() >= kLookAheadFrames; }
   void decide() override;
-  void deliver(Step step, const Frame& frame) override;
+  void deliver(Step step, const Frame& frame) override {
+    if (step != Step::Data || frame.can.error || !offer(frame)) deliver_unclaimed(step, frame);
+  }
 
  private:
   struct Unclaimed {
@@ -27,7 +31,13 @@ class CanChannel final : public Channel {
     std::array<std::uint8_t, 8> data;
   };
 
-  bool offer(const Frame& frame);
+  bool offer(const Frame& frame) {
+    for (const auto& binding : bindings_) {
+      if (binding->dissector().feed(frame)) return true;
+    }
+    return false;
+  }
+  void deliver_unclaimed(Step step, const Frame& frame);
   /// Whether the frame has tipped the evidence for another protocol.
   bool remember(const Frame& frame);
   bool detect(std::span<const Frame> ahead);

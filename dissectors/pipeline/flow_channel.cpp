@@ -10,10 +10,6 @@ FlowChannel::FlowChannel(Context& context, LinkState& link, const net::FlowInfo&
     : Channel(context, link, {flow.link, flow.medium, {flow.senders[0].port, flow.senders[1].port}, flow.from_start}),
       senders_(flow.senders) {}
 
-bool FlowChannel::wants_look_ahead(const Frame& /*frame*/) {
-  return !binding_ && !candidates_.list.empty() && segments_++ >= next_look_;
-}
-
 bool FlowChannel::window_is_full() const {
   if (window.size() < kLookAheadSegments) return false;
   std::size_t bytes = 0;
@@ -65,16 +61,12 @@ void FlowChannel::report_loss(Step step, const Frame& frame) {
   binding_->dissector().gap(frame.direction, frame.time);
 }
 
-void FlowChannel::deliver(Step step, const Frame& frame) {
+void FlowChannel::deliver_event(Step step, const Frame& frame) {
   if (!binding_) {
     if (step == Step::Reset) report_refusal(frame);
     return;
   }
   switch (step) {
-    case Step::Data:
-      ++link_.packets_decoded;
-      binding_->dissector().feed(frame);
-      break;
     case Step::Gap:
     case Step::Cut: report_loss(step, frame); break;
     case Step::Retransmission:
@@ -90,6 +82,7 @@ void FlowChannel::deliver(Step step, const Frame& frame) {
       [[fallthrough]];
     case Step::Forgotten: binding_->dissector().finish(Dissector::Ending::CaptureEnded, frame.time); break;
     case Step::Closed: binding_->dissector().finish(Dissector::Ending::ConnectionClosed, frame.time); break;
+    case Step::Data:
     case Step::Status: break;
   }
 }

@@ -15,14 +15,22 @@ class FlowChannel final : public Channel {
 
   FlowChannel(Context& context, LinkState& link, const net::FlowInfo& flow);
 
-  bool wants_look_ahead(const Frame& frame) override;
+  bool wants_look_ahead(const Frame& /*frame*/) override {
+    return !binding_ && !candidates_.list.empty() && segments_++ >= next_look_;
+  }
   bool has_seen_enough() override;
   void decide() override;
-  void deliver(Step step, const Frame& frame) override;
+  void deliver(Step step, const Frame& frame) override {
+    if (step != Step::Data) return deliver_event(step, frame);
+    if (!binding_) return;
+    ++link_.packets_decoded;
+    binding_->dissector().feed(frame);
+  }
 
  private:
   bool window_is_full() const;
   void bind(const Candidate* candidate);
+  void deliver_event(Step step, const Frame& frame);
   void report_refusal(const Frame& frame);
   void report_loss(Step step, const Frame& frame);
 

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "dissectors/pipeline/capture_clock.h"
 #include "dissectors/pipeline/channel.h"
 
 namespace fieldtap::pipeline {
@@ -13,16 +14,11 @@ class LookAhead {
   static constexpr std::size_t kMaxHeldFrames = 16384;
   static constexpr std::size_t kMaxHeldBytes = std::size_t{2} << 20;
 
-  class Clock {
-   public:
-    virtual ~Clock() = default;
-    /// A frame of this link and time is about to be delivered.
-    virtual void reach(LinkState& link, Nanos time) = 0;
-  };
+  LookAhead(CaptureClock& clock, bool enabled) : clock_(clock), enabled_(enabled) {}
 
-  LookAhead(Clock& clock, bool enabled) : clock_(clock), enabled_(enabled) {}
-
-  void submit(Channel& channel, Step step, const Frame& frame) {
+  /// A template, so that the usual path makes no virtual call into the channel.
+  template <class Kind>
+  FIELDTAP_INLINE void submit(Kind& channel, Step step, const Frame& frame) {
     const bool for_window = step == Step::Data && (!channel.window.empty() || channel.wants_look_ahead(frame));
     if (for_window || !held_.empty()) {
       hold(channel, step, frame, for_window);
@@ -45,14 +41,15 @@ class LookAhead {
     std::unique_ptr<Channel> retired;
   };
 
-  void deliver(Channel& channel, Step step, const Frame& frame) {
+  template <class Kind>
+  FIELDTAP_INLINE void deliver(Kind& channel, Step step, const Frame& frame) {
     clock_.reach(channel.link(), frame.time);
     channel.deliver(step, frame);
   }
   void hold(Channel& channel, Step step, const Frame& frame, bool for_window);
   void drain(bool all);
 
-  Clock& clock_;
+  CaptureClock& clock_;
   bool enabled_;
   std::deque<Held> held_;
   std::size_t held_bytes_ = 0;

@@ -80,7 +80,8 @@ inline constexpr FindingDef kCounterReused{
     "The application must count on for each new command."};
 inline constexpr FindingDef kOverrun{
     "vippanel.overrun", Severity::Error, "longer than the panel's buffer",
-    "The panel cannot execute it, so the screen keeps its old contents. Make the application split long texts."};
+    "The panel cannot execute it, so the screen keeps its old contents. Make the application split long texts.",
+    Tally::Delivered};
 inline constexpr FindingDef kRestart{
     "vippanel.restart", Severity::Warning, "the panel restarted",
     "Usually a dip in its supply. It is now blank and in mode 0: the application must set the mode and draw again."};

@@ -76,7 +76,7 @@ std::optional<Step> live_answer(const Scenario& scenario, const Step& request, c
 
 bool is_damaged(const Record& record) {
   return record.request == 0 && std::any_of(record.findings.begin(), record.findings.end(), [](const Finding& finding) {
-           return finding.severity == Severity::Error && finding.def->tally != Tally::Unanswered;
+           return finding.severity == Severity::Error && finding.def->tally == Tally::Other;
          });
 }
 

@@ -72,6 +72,19 @@ TEST(TextBuffer, WritesNumbersAndBytes) {
   EXPECT_EQ(out.view(), "7 -9223372036854775808 21.5 001A 12345 01 AB ...");
 }
 
+TEST(TextBuffer, WritesEveryNumberAsTheStandardLibraryDoes) {
+  const auto written = [](std::uint64_t number) {
+    TextBuffer out;
+    return (out << number).str();
+  };
+  // Each half of eight digits is worked out on its own, so these cover every case of both.
+  for (std::uint64_t half = 0; half < 10'000; ++half) ASSERT_EQ(written(half * 10'001), std::to_string(half * 10'001));
+  for (std::uint64_t power = 1; power <= 1'000'000'000'000'000'000; power *= 10) {
+    for (const std::uint64_t number : {power - 1, power, 18 * power})
+      EXPECT_EQ(written(number), std::to_string(number));
+  }
+}
+
 TEST(SocketAddress, BracketsIpv6) {
   EXPECT_EQ((SocketAddress{{10, 0, 0, 1}, 502}.str()), "10.0.0.1:502");
   EXPECT_EQ((SocketAddress{{0xFE, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1}, 502, true}.str()), "[fe80::1]:502");
