@@ -174,6 +174,24 @@ Profile parse_profile(std::string_view text, const std::string& path) {
 
 Profile load_profile(const std::string& path) { return parse_profile(read_text_file(path), path); }
 
+std::vector<ProtocolChoice> overridden(std::vector<ProtocolChoice> first, const std::vector<ProtocolChoice>& then) {
+  for (const ProtocolChoice& later : then) {
+    std::erase_if(first,
+                  [&](const auto& choice) { return later.pinned && choice.pinned && choice.dialect == later.dialect; });
+  }
+  first.insert(first.end(), then.begin(), then.end());
+  return first;
+}
+
+Profile Setup::load() const {
+  Profile loaded = profile.empty() ? Profile{} : load_profile(profile);
+  std::vector<ProtocolChoice> given(protocols.size());
+  std::transform(protocols.begin(), protocols.end(), given.begin(), parse_protocol_choice);
+  loaded.settings.choices = overridden(loaded.settings.choices, given);
+  for (const std::string& map : maps) loaded.settings.maps.push_back(load_map(map));
+  return loaded;
+}
+
 std::shared_ptr<const NameMap> load_map(const std::string& argument) {
   MapSource source{argument, {}, {}};
   const std::size_t colon = argument.rfind(':');

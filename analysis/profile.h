@@ -25,6 +25,19 @@ struct Profile {
   std::vector<Waveform> waveforms;
 };
 
+/// Those of `first` that `then` does not pin anew, and `then`.
+std::vector<ProtocolChoice> overridden(std::vector<ProtocolChoice> first, const std::vector<ProtocolChoice>& then);
+
+/// What --profile, --proto and --map say, or a dialog in their place.
+struct Setup {
+  std::vector<std::string> protocols, maps;
+  std::string profile;
+
+  /// The profile with the rest added. A protocol replaces the profile's of the same name. Throws Error.
+  Profile load() const;
+  bool operator==(const Setup&) const = default;
+};
+
 /// Reads a TOML profile and the maps that it names, which are relative to it. Throws Error, with file and line.
 Profile load_profile(const std::string& path);
 Profile parse_profile(std::string_view text, const std::string& path);

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <ctime>
 
+#include "analysis/captures.h"
 #include "capture/links/link.h"
 #include "capture/links/link_spec.h"
 #include "capture/links/live_source.h"
@@ -14,17 +15,9 @@
 #include "capture/text.h"
 #include "cli/progress_bar.h"
 #include "cli/recording_options.h"
-#include "dissectors/registry.h"
 
 namespace fieldtap::cli {
 namespace {
-
-bool pins_serial_protocol(const DecodeSettings& settings) {
-  for (const ProtocolChoice& choice : settings.choices) {
-    if (choice.pinned && (find_dialect(choice.dialect).dialect->media & on(Medium::Serial)) != 0) return true;
-  }
-  return false;
-}
 
 bool is_pipe(const std::string& name) {
   struct stat status {};
@@ -89,11 +82,7 @@ void Input::open_files(const std::vector<std::string>& names, const DecodeSettin
   // A file is left to be killed: a verdict on a part of it would pass for one on the whole.
   piped_ = std::any_of(names.begin(), names.end(), is_pipe);
   if (piped_) catch_stop_signals();
-  const ReadOptions options{pins_serial_protocol(settings), [this](std::optional<Nanos> now) { return idle(now); }};
-  std::vector<std::unique_ptr<FrameSource>> sources;
-  sources.reserve(names.size());
-  for (const std::string& name : names) sources.push_back(open_capture_file(name, options));
-  source_ = sources.size() == 1 ? std::move(sources[0]) : merge_sources(std::move(sources));
+  source_ = open_captures(names, settings, [this](std::optional<Nanos> now) { return idle(now); });
 }
 
 void Input::read(FrameSink& sink) {
@@ -128,7 +117,7 @@ void Input::pump(FrameSink& sink) {
     }
     if (recorder_) recorder_->on_frame(frame);
     sink.on_frame(frame);
-    if (live_) limit_holding();
+    if (live_ && decoder_ != nullptr) decoder_->limit_holding(steady_now());
   }
   status_line_.erase();
 }
@@ -151,7 +140,7 @@ void Input::say(std::string_view line) {
 
 bool Input::idle(std::optional<Nanos> now) {
   live_ = true;
-  limit_holding();
+  if (decoder_ != nullptr) decoder_->limit_holding(steady_now());
   if (decoder_ != nullptr && now) decoder_->advance(*now);
   if (recorder_) recorder_->flush();
   if (on_idle) on_idle();
@@ -160,18 +149,5 @@ bool Input::idle(std::optional<Nanos> now) {
 }
 
 bool Input::must_stop() const { return stop_signal_caught() || (piped_ && steady_now() - began_ >= duration_); }
-
-void Input::limit_holding() {
-  // With the 100 ms between idle calls, output is never a second late.
-  constexpr Nanos kLongestHold = 800 * kMillisecond;
-  if (decoder_ == nullptr || !decoder_->holding()) {
-    holding_since_ = kNever;
-  } else if (holding_since_ == kNever) {
-    holding_since_ = steady_now();
-  } else if (steady_now() - holding_since_ >= kLongestHold) {
-    decoder_->release();
-    holding_since_ = kNever;
-  }
-}
 
 }  // namespace fieldtap::cli

@@ -55,7 +55,6 @@ class Input {
   void end_recording();
   bool idle(std::optional<Nanos> now);
   bool must_stop() const;
-  void limit_holding();
 
   std::unique_ptr<FrameSource> source_;
   LiveSource* links_ = nullptr;  ///< the source, if it is live
@@ -67,7 +66,6 @@ class Input {
   std::uint64_t frames_ = 0;
   bool piped_ = false;
   bool live_ = false;  ///< it has had to wait
-  Nanos holding_since_ = kNever;
 };
 
 }  // namespace fieldtap::cli

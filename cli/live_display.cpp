@@ -93,11 +93,9 @@ void LiveDisplay::on_frame(const Frame& frame) {
 }
 
 void LiveDisplay::on_idle(Nanos now) {
-  constexpr Nanos kLongestHold = 300 * kMillisecond;
   if (writer_ && std::exchange(unflushed_, false)) writer_->flush();
   if (!decoder_ || !shows_records_) return;
-  holding_since_ = decoder_->holding() ? std::min(holding_since_, now) : kNever;
-  if (holding_since_ <= now - kLongestHold) decoder_->release();
+  decoder_->limit_holding(now);
   decoder_->advance(now);
   flush();
 }

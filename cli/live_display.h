@@ -45,7 +45,6 @@ class LiveDisplay : public SessionObserver, FrameSink {
   std::unique_ptr<Decoder> decoder_;
   std::unique_ptr<CaptureWriter> writer_;
   bool started_ = false, unflushed_ = false;
-  Nanos holding_since_ = kNever;
   std::string shown_lcds_;
 };
 

@@ -4,15 +4,8 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <ctime>
 
 namespace fieldtap::cli {
-
-Nanos steady_now() {
-  timespec now{};
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * kSecond + now.tv_nsec;
-}
 
 ProgressBar::ProgressBar(bool wanted)
     : next_draw_(wanted && isatty(STDERR_FILENO) == 1 ? steady_now() + 300 * kMillisecond : kNever) {}

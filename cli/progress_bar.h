@@ -2,12 +2,9 @@
 
 #include <optional>
 
-#include "capture/basics.h"
+#include "capture/steady_clock.h"
 
 namespace fieldtap::cli {
-
-/// Monotonic, from no particular origin.
-Nanos steady_now();
 
 /// On standard error, if that is a terminal, and only once the work has proved to be long.
 class ProgressBar {

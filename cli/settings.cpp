@@ -1,7 +1,5 @@
 #include "cli/settings.h"
 
-#include "dissectors/registry.h"
-
 namespace fieldtap::cli {
 
 std::vector<Parameter> map_parameters() {
@@ -17,17 +15,7 @@ std::vector<Parameter> protocol_parameters() {
 }
 
 Profile profile_from(const Arguments& arguments) {
-  Profile profile = arguments.has("--profile") ? load_profile(arguments.text("--profile")) : Profile{};
-  std::vector<ProtocolChoice> given;
-  for (const std::string& text : arguments.all("--proto")) {
-    given.push_back(parse_protocol_choice(text));
-    std::erase_if(profile.settings.choices, [&](const ProtocolChoice& choice) {
-      return choice.pinned && choice.dialect == given.back().dialect;
-    });
-  }
-  profile.settings.choices.insert(profile.settings.choices.end(), given.begin(), given.end());
-  for (const std::string& map : arguments.all("--map")) profile.settings.maps.push_back(load_map(map));
-  return profile;
+  return Setup{arguments.all("--proto"), arguments.all("--map"), arguments.text("--profile")}.load();
 }
 
 }  // namespace fieldtap::cli

@@ -153,6 +153,15 @@ void Decoder::on_frame(const Frame& frame) { pipeline_->on_frame(frame); }
 void Decoder::advance(Nanos now) { pipeline_->advance(now); }
 bool Decoder::holding() const { return pipeline_->queue().holding(); }
 void Decoder::release() { pipeline_->queue().release(); }
+
+void Decoder::limit_holding(Nanos now) {
+  constexpr Nanos kLongestHold = 700 * kMillisecond;
+  holding_since_ = holding() ? std::min(holding_since_, now) : kNever;
+  if (holding_since_ > now - kLongestHold) return;
+  release();
+  holding_since_ = kNever;
+}
+
 void Decoder::finish() { pipeline_->finish(); }
 std::vector<LinkTotals> Decoder::totals() const { return pipeline_->totals(); }
 

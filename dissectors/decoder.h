@@ -30,6 +30,9 @@ class Decoder final : public FrameSink {
   bool holding() const;
   /// Ends the look-ahead now, deciding on the evidence so far. For live input.
   void release();
+  /// Call it after each frame of a live input, and every 100 ms of silence, with the time of any steady clock: it
+  /// releases what has been held for so long that output would soon be a second late.
+  void limit_holding(Nanos now);
   /// The input has ended.
   void finish();
 
@@ -38,6 +41,7 @@ class Decoder final : public FrameSink {
  private:
   class Pipeline;
   std::unique_ptr<Pipeline> pipeline_;
+  Nanos holding_since_ = kNever;
 };
 
 }  // namespace fieldtap

@@ -6,13 +6,13 @@
 #include <thread>
 
 #include "analysis/store/store.h"
+#include "capture/steady_clock.h"
 
 namespace fieldtap::store {
 namespace {
 
 using LoadClock = std::chrono::steady_clock;
 constexpr auto kPublishPeriod = std::chrono::milliseconds(40);
-constexpr auto kLongestHold = std::chrono::milliseconds(600);
 
 class StoreIntake final : public Intake, RecordSink {
  public:
@@ -32,7 +32,7 @@ class StoreIntake final : public Intake, RecordSink {
     store_.on_frame(own);
     decoder_.on_frame(own);
     has_news_ = true;
-    if (waited_) limit_holding();
+    if (waited_) decoder_.limit_holding(steady_now());
     if (waited_ || ++frames_ % kFramesBetweenClockReads == 0) publish_if_due();
   }
 
@@ -51,7 +51,7 @@ class StoreIntake final : public Intake, RecordSink {
 
   bool idle(std::optional<Nanos> now) override {
     waited_ = true;
-    limit_holding();
+    decoder_.limit_holding(steady_now());
     if (now) decoder_.advance(*now);
     publish_if_due();
     return !cancelled_;
@@ -73,18 +73,6 @@ class StoreIntake final : public Intake, RecordSink {
     has_news_ = true;
   }
 
-  /// On a slow link, detection would wait for its look-ahead much longer than a user does.
-  void limit_holding() {
-    if (!decoder_.holding()) {
-      release_at_ = LoadClock::time_point::max();
-    } else if (release_at_ == LoadClock::time_point::max()) {
-      release_at_ = LoadClock::now() + kLongestHold;
-    } else if (LoadClock::now() >= release_at_) {
-      decoder_.release();
-      release_at_ = LoadClock::time_point::max();
-    }
-  }
-
   /// Publishing never takes more than about a tenth of the worker's time.
   void publish_if_due() {
     const auto start = LoadClock::now();
@@ -104,7 +92,6 @@ class StoreIntake final : public Intake, RecordSink {
   std::uint64_t frames_ = 0;
   bool has_news_ = false, waited_ = false;
   LoadClock::time_point publish_at_ = LoadClock::now() + kPublishPeriod;
-  LoadClock::time_point release_at_ = LoadClock::time_point::max();
 };
 
 std::string failure_of(const std::function<void()>& step) {

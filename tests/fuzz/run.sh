@@ -15,7 +15,7 @@ done
 fuzz_one() {
   local target=$1 log=$build/found/$1.log
   mkdir -p "$build/corpus/$target" "$build/found"
-  if FIELDTAP_FUZZ_TARGET=$target "$build/tests/fuzz" "${flags[@]}" -max_len=4096 -timeout=25 -rss_limit_mb=2048 \
+  if FIELDTAP_FUZZ_TARGET=$target "$build/tests/fuzzer" "${flags[@]}" -max_len=4096 -timeout=25 -rss_limit_mb=2048 \
     "-artifact_prefix=$build/found/$target-" "$build/corpus/$target" "$seeds/$target" >"$log" 2>&1; then
     echo "fuzz $target: $(tail -n 1 "$log")"
   else

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "analysis/captures.h"
 #include "capture/links/link.h"
 #include "capture/links/live_source.h"
 #include "capture/text.h"
-#include "dissectors/registry.h"
 
 namespace fieldtap::ui {
 namespace {
@@ -21,15 +21,8 @@ IdleHandler idle_handler_of(store::Intake& intake) {
 }
 
 store::Loader::Feed file_feed(const std::vector<std::string>& paths, const DecodeSettings& settings) {
-  const bool serial = std::any_of(settings.choices.begin(), settings.choices.end(), [](const ProtocolChoice& choice) {
-    return choice.pinned && (find_dialect(choice.dialect).dialect->media & on(Medium::Serial)) != 0;
-  });
-  return [paths, serial](store::Intake& intake) {
-    std::vector<std::unique_ptr<FrameSource>> sources;
-    sources.reserve(paths.size());
-    for (const std::string& path : paths) sources.push_back(open_capture_file(path, {serial, idle_handler_of(intake)}));
-    const auto source = sources.size() == 1 ? std::move(sources[0]) : merge_sources(std::move(sources));
-    intake.read(*source);
+  return [paths, settings](store::Intake& intake) {
+    intake.read(*open_captures(paths, settings, idle_handler_of(intake)));
   };
 }
 
@@ -40,26 +33,7 @@ store::Loader::Feed link_feed(const std::vector<std::string>& links) {
   };
 }
 
-/// Those of `first` that `then` does not pin anew, and `then`.
-std::vector<ProtocolChoice> overridden(std::vector<ProtocolChoice> first, const std::vector<ProtocolChoice>& then) {
-  for (const ProtocolChoice& later : then) {
-    std::erase_if(first,
-                  [&](const auto& choice) { return later.pinned && choice.pinned && choice.dialect == later.dialect; });
-  }
-  first.insert(first.end(), then.begin(), then.end());
-  return first;
-}
-
 }  // namespace
-
-Profile Setup::load() const {
-  Profile loaded = profile.empty() ? Profile{} : load_profile(profile);
-  std::vector<ProtocolChoice> given(protocols.size());
-  std::transform(protocols.begin(), protocols.end(), given.begin(), parse_protocol_choice);
-  loaded.settings.choices = overridden(loaded.settings.choices, given);
-  for (const std::string& map : maps) loaded.settings.maps.push_back(load_map(map));
-  return loaded;
-}
 
 Document::Document(std::vector<std::string> inputs, const Profile& profile, std::function<void()> wake) {
   const auto links = static_cast<std::size_t>(std::count_if(inputs.begin(), inputs.end(), is_link));

@@ -4,16 +4,6 @@
 
 namespace fieldtap::ui {
 
-/// --proto, --map and --profile, as they were typed.
-struct Setup {
-  std::vector<std::string> protocols, maps;
-  std::string profile;
-
-  /// Throws Error.
-  Profile load() const;
-  bool operator==(const Setup&) const = default;
-};
-
 /// One opening of files, a capture, or a stand-in's talk: the loader, and what it has delivered.
 class Document {
  public:

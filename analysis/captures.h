@@ -1,0 +1,12 @@
+#pragma once
+
+#include "capture/source.h"
+#include "dissectors/settings.h"
+
+namespace fieldtap {
+
+/// Opens files as one source, merged by time. If a serial protocol is pinned, a file of no known format is its bytes.
+std::unique_ptr<FrameSource> open_captures(const std::vector<std::string>& paths, const DecodeSettings& settings,
+                                           const IdleHandler& on_idle = {});
+
+}  // namespace fieldtap
