@@ -17,6 +17,12 @@ Scalar integer_scalar(std::int64_t value) { return {ScalarKind::Integer, value};
 Scalar count_scalar(std::uint64_t value) { return integer_scalar(static_cast<std::int64_t>(value)); }
 Scalar text_scalar(std::string_view text) { return {ScalarKind::Text, 0, 0, text}; }
 
+/// Cut to microseconds, so that it equals the time that the outputs show.
+Scalar seconds_scalar(Nanos time) {
+  const std::int64_t micros = time / kMicrosecond;
+  return {ScalarKind::Real, 0, static_cast<double>(micros) / 1e6};
+}
+
 Scalar scalar_of(const NamedValue& named) {
   if (named.kind == NamedValue::Kind::Text) return text_scalar(named.text);
   const bool whole =
@@ -177,8 +183,7 @@ bool Selector::visit(const Record& record, ScalarVisitor& visitor) const {
   const auto text = [&](std::string_view value) { return !value.empty() && visitor.visit(text_scalar(value)); };
   switch (source_) {
     case Source::No: return visitor.visit(count_scalar(record.no));
-    case Source::Time:
-      return visitor.visit({ScalarKind::Real, 0, static_cast<double>(record.time / kMicrosecond) / 1e6});
+    case Source::Time: return visitor.visit(seconds_scalar(record.time));
     case Source::Link: return text(record.link().name);
     case Source::Proto: return text(record.protocol->name);
     case Source::Device: return text(record.conversation->label);

@@ -25,7 +25,7 @@ class TextFormat final : public RecordFormat {
   void set_origin(Nanos origin) override { origin_ = previous_ = origin; }
 
   void append(TextBuffer& out, const Record& record) override {
-    columns_.fit(out, kTypeColumn, record.type->name.size());
+    if (record.type->name.size() > columns_.width(kTypeColumn)) widen_type_column(out, record);
     const Route& route = route_of(out, record);
     const std::size_t start = out.size();
     append_record_number(out, record.no);
@@ -88,6 +88,13 @@ class TextFormat final : public RecordFormat {
     const auto device_end = static_cast<std::uint32_t>(text.size());
     text << "  " << kArrows[static_cast<std::size_t>(record.from)] << "  ";
     return {text.str(), link_end, device_end, columns_.layout()};
+  }
+
+  /// Lines that are out already cannot follow, so then it jumps once, to the protocol's longest.
+  void widen_type_column(TextBuffer& out, const Record& record) {
+    columns_.fit(out, kTypeColumn, record.type->name.size());
+    if (columns_.settling()) return;
+    for (const TypeDef* type : record.protocol->types) columns_.fit(out, kTypeColumn, type->name.size());
   }
 
   void append_type(TextBuffer& out, std::string_view name) const {

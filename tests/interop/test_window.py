@@ -61,8 +61,10 @@ class WindowCase(Case):
         self.xdotool("key", *keys)
 
     def type(self, text):
-        self.until(typing=True)
+        typed = self.until(typing=True)["typed"] + sum(character.isprintable() for character in text)
         self.xdotool("type", "--delay", 1, "--", text.rstrip("\n"))
+        # Text can move what lies below it, so places read before it has arrived would be stale.
+        self.until(lambda state: state["typed"] >= typed, settled=True)
         if text.endswith("\n"):
             self.key("Return")
 

@@ -186,7 +186,8 @@ class Application {
   }
 
   void write_report(bool settled) {
-    if (!launch_.report.empty()) replace_file(launch_.report, state_report(stage_, frames_drawn_, settled));
+    if (launch_.report.empty()) return;
+    replace_file(launch_.report, state_report(stage_, frames_drawn_, window_.characters_typed(), settled));
   }
 
   void remember() {

@@ -40,7 +40,10 @@ void InputQueue::deliver(ImGuiIO& io) {
 bool InputQueue::apply(const Event& event, ImGuiIO& io) {
   switch (event.kind) {
     case Event::Kind::Move: pointer_ = event.amount; return true;
-    case Event::Kind::Character: io.AddInputCharacter(static_cast<unsigned>(event.code)); return io.WantTextInput;
+    case Event::Kind::Character:
+      io.AddInputCharacter(static_cast<unsigned>(event.code));
+      ++characters_;
+      return io.WantTextInput;
     case Event::Kind::Wheel:
       io.MouseWheelH += event.amount.x;
       io.MouseWheel += event.amount.y;

@@ -3,6 +3,7 @@
 #include <imgui.h>
 
 #include <bitset>
+#include <cstdint>
 #include <deque>
 
 namespace fieldtap::ui {
@@ -23,6 +24,8 @@ class InputQueue {
 
   void push(const Event& event) { events_.push_back(event); }
   bool empty() const { return events_.empty(); }
+  /// How many typed characters have been handed on.
+  std::uint64_t characters() const { return characters_; }
   /// Before each NewFrame.
   void deliver(ImGuiIO& io);
 
@@ -34,6 +37,7 @@ class InputQueue {
   ImVec2 pointer_{-FLT_MAX, -FLT_MAX};
   std::bitset<ImGuiMouseButton_COUNT> buttons_;
   int modifiers_ = 0;
+  std::uint64_t characters_ = 0;
 };
 
 }  // namespace fieldtap::ui

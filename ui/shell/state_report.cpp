@@ -42,14 +42,14 @@ void report_position(JsonWriter& json, Workspace& work) {
 
 }  // namespace
 
-std::string state_report(Stage& stage, std::uint64_t frames_drawn, bool settled) {
+std::string state_report(Stage& stage, std::uint64_t frames_drawn, std::uint64_t characters_typed, bool settled) {
   TextBuffer out;
   JsonWriter json(out);
   json.open('{').key("drawn").count(frames_drawn).key("settled").value(settled);
   json.key("tab").text(kTabNames[static_cast<std::size_t>(stage.tab)]);
   json.key("dialog").text(stage.dialogs.empty() ? "" : stage.dialogs.back()->title());
   json.key("dialog_error").text(stage.dialogs.empty() ? "" : stage.dialogs.back()->error);
-  json.key("typing").value(ImGui::GetIO().WantTextInput);
+  json.key("typing").value(ImGui::GetIO().WantTextInput).key("typed").count(characters_typed);
   report_document(json, stage);
   report_position(json, stage.work);
   json.key("places").open('{');

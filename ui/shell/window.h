@@ -23,6 +23,7 @@ class Window {
   /// Handles what has come; with `wait`, sleeps until something does.
   void take_events(bool wait);
   bool has_input() const { return !input_.empty(); }
+  std::uint64_t characters_typed() const { return input_.characters(); }
   /// True once for each click on the window's close button.
   bool take_close_request();
   std::vector<std::string> take_dropped_files();
