@@ -6,8 +6,9 @@ from measuring import Row, counters_of
 def timing(folder):
     cases = {name.split("/")[0]: case for name, case in counters_of(folder / "replay_timing_bench").items()}
     acknowledge, replay = cases["terminal_acknowledge"], cases["replay_timing"]
-    yield Row("fake terminal, frame to acknowledge", f"p99 {acknowledge['p99_us']:.0f} µs", "under 1 ms",
-              acknowledge["p99_us"] < 1000)
+    yield Row("fake terminal, frame to acknowledge",
+              "p50 {p50_us:.0f} µs, p99 {p99_us:.0f} µs; a bare echo has {bare_p50_us:.0f} and {bare_p99_us:.0f} µs"
+              .format(**acknowledge), "p99 under 1 ms", acknowledge["p99_us"] < 1000)
     yield Row("replay timing error",
               "p50 {replay_p50_us:.0f} µs, p99 {replay_p99_us:.0f} µs, drift {replay_drift_us:.0f} µs; a bare deadline "
               "loop has {bare_p50_us:.0f} and {bare_p99_us:.0f} µs".format(**replay),
@@ -27,13 +28,15 @@ def window(folder, scale):
 
 def capture(fieldtap):
     for result in live_capture.measure(str(fieldtap)):
+        wanted = live_capture.CAN_RATE if result.unit == "frames" else 100_000
         yield Row(f"live capture: {result.link}", f"{result.lost} of {result.sent:,} {result.unit} lost at "
-                  f"{result.rate:,.0f} a second", "none lost", result.lost == 0)
+                  f"{result.rate:,.0f} a second", f"none lost at {wanted:,}",
+                  result.lost == 0 and result.rate > 0.99 * wanted)
 
 
 def soak(folder):
     cases = counters_of(folder / "soak_bench").values()
-    growth = max(case["heap_growth_kib"] for case in cases)
+    growth = max(0, *(case["heap_growth_kib"] for case in cases))
     accepted, unaccounted = (sum(case[counter] for case in cases) for counter in ("accepted", "unaccounted"))
     yield Row(f"soak: {len(cases)} pairs of fakes, 24 virtual hours with faults",
               f"heap grew {growth:.0f} KiB at most; {unaccounted:.0f} of {accepted:,.0f} messages unaccounted for",

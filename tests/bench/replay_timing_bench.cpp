@@ -2,6 +2,7 @@
 #include <benchmark/benchmark.h>
 #include <fcntl.h>
 #include <netinet/in.h>
+#include <pty.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -9,6 +10,7 @@
 #include <future>
 #include <thread>
 
+#include "capture/steady_clock.h"
 #include "replay/script/plan.h"
 #include "replay/session/session.h"
 
@@ -17,12 +19,6 @@ namespace {
 
 constexpr Nanos kPeriod = 2 * kMillisecond;
 constexpr int kSamples = 2000;
-
-Nanos monotonic_now() {
-  timespec time{};
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return time.tv_sec * kSecond + time.tv_nsec;
-}
 
 double percentile_us(std::vector<Nanos> samples, std::size_t percent) {
   std::sort(samples.begin(), samples.end());
@@ -39,12 +35,12 @@ std::vector<Nanos> timing_errors(std::vector<Nanos> times) {
 
 std::vector<Nanos> bare_loop_times() {
   std::vector<Nanos> times;
-  const Nanos origin = monotonic_now();
+  const Nanos origin = steady_now();
   for (int i = 1; i <= kSamples; ++i) {
     const Nanos due = origin + i * kPeriod;
     const timespec deadline{due / kSecond, due % kSecond};
     clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline, nullptr);
-    times.push_back(monotonic_now());
+    times.push_back(steady_now());
   }
   return times;
 }
@@ -101,6 +97,41 @@ void say_and_await(int port, std::string_view line, std::string_view awaited) {
   }
 }
 
+Nanos round_trip(int port, std::string_view awaited) {
+  usleep(500);
+  const Nanos start = steady_now();
+  say_and_await(port, "t02188710050096000000\r", awaited);
+  return steady_now() - start;
+}
+
+/// The floor that the machine sets: a thread that does nothing but send back what it reads from a pseudo-terminal.
+class BareEcho {
+ public:
+  BareEcho() {
+    termios raw{};
+    cfmakeraw(&raw);
+    if (openpty(&far_, &port, nullptr, &raw, nullptr) != 0) throw Error("cannot make a pseudo-terminal");
+    thread_ = std::thread([this] {
+      std::array<char, 256> buffer{};
+      for (ssize_t count = 1; count > 0;) {
+        count = read(far_, buffer.data(), buffer.size());
+        if (count > 0) count = write(far_, buffer.data(), static_cast<std::size_t>(count));
+      }
+    });
+  }
+  ~BareEcho() {
+    close(port);
+    thread_.join();
+    close(far_);
+  }
+
+  int port = -1;
+
+ private:
+  int far_ = -1;
+  std::thread thread_;
+};
+
 /// From writing an `update` to the SLCAN port to reading its acknowledge there.
 void terminal_acknowledge(benchmark::State& state) {
   const std::string path = "/tmp/fieldtap-bench-" + std::to_string(getpid());
@@ -111,18 +142,19 @@ void terminal_acknowledge(benchmark::State& state) {
   observer.ready.get_future().wait();
   const int port = open(path.c_str(), O_RDWR | O_NOCTTY);
   say_and_await(port, "O\r", "\r");
-  std::vector<Nanos> latencies;
+  const BareEcho echo;
+  std::vector<Nanos> latencies, bare;
   for ([[maybe_unused]] const auto run : state) {
-    usleep(500);
-    const Nanos start = monotonic_now();
-    say_and_await(port, "t02188710050096000000\r", "t04117E\r");
-    latencies.push_back(monotonic_now() - start);
+    latencies.push_back(round_trip(port, "t04117E\r"));
+    bare.push_back(round_trip(echo.port, "\r"));
   }
   close(port);
   session->stop();
   terminal.join();
   state.counters["p50_us"] = percentile_us(latencies, 50);
   state.counters["p99_us"] = percentile_us(latencies, 99);
+  state.counters["bare_p50_us"] = percentile_us(bare, 50);
+  state.counters["bare_p99_us"] = percentile_us(bare, 99);
 }
 BENCHMARK(terminal_acknowledge)->Iterations(kSamples)->Unit(benchmark::kMicrosecond);
 
