@@ -237,6 +237,16 @@ class Files(Case):
                 self.fieldtap("generate", "-", "-w", second, input=self.fieldtap("decode", first, "--format", "scenario").stdout)
                 self.fieldtap("diff", first, second)
 
+    def test_a_telegram_past_the_buffer_is_refused_and_not_taken_for_lost(self):
+        scenario = self.write("long.scenario", "fieldtap-scenario 1\nproto vippanel\nhmi started\nplc ask_type\n"
+                              "hmi type model=1 variant=2 buffer=64 keys=8 leds=6 options=0\n"
+                              "plc set_mode mode=0x0C\nhmi mode mode=0x0C\nplc accept_mode\n"
+                              f"plc lcd_write text={'x' * 80}\nwait 5ms\nhmi nack\n")
+        self.fieldtap("generate", scenario, "-w", self.folder / "long.pcapng")
+        alarms = [finding["code"] for record in self.records(self.folder / "long.pcapng")
+                  for finding in record["findings"] if finding["severity"] != "note"]
+        self.assertEqual(alarms, ["vippanel.overrun", "vippanel.nack"])
+
     def test_several_conversations_are_listed(self):
         trace = SAMPLES / "all-protocols.pcapng"
         refused = self.fieldtap("replay", trace, "--role", "plc", "--dry-run", status=2).stderr
