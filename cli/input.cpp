@@ -5,10 +5,14 @@
 #include <algorithm>
 #include <cctype>
 #include <ctime>
+#include <thread>
+#include <utility>
 
 #include "analysis/captures.h"
+#include "analysis/relay/record_relay.h"
 #include "base/platform/files.h"
 #include "capture/files/described_source.h"
+#include "capture/files/read_ahead.h"
 #include "capture/links/link.h"
 #include "capture/links/link_hints.h"
 #include "capture/links/link_spec.h"
@@ -122,6 +126,10 @@ void Input::read(FrameSink& sink) {
 }
 
 void Input::decode(Decoder& decoder) {
+  // Links and pipes are decoded as their frames come. A recording's trigger needs each frame's records at once.
+  if (links_ == nullptr && !piped_ && !recorder_ && std::thread::hardware_concurrency() > 1) {
+    return decode_in_threads(decoder);
+  }
   decoder_ = &decoder;
   forward_frames(decoder);
   decoder_ = nullptr;
@@ -129,29 +137,58 @@ void Input::decode(Decoder& decoder) {
   end_recording();
 }
 
+void Input::decode_in_threads(Decoder& decoder) {
+  // The relay's records point into the decoder, so it must also stop if an error is thrown.
+  const std::unique_ptr<RecordRelay, void (*)(RecordRelay*)> guard(relay, [](RecordRelay* own) { own->stop(); });
+  const auto drain = [this] {
+    if (relay != nullptr) relay->drain();
+  };
+  read_ahead_ = std::make_unique<files::ReadAhead>(*source_, drain);
+  ProgressBar progress(show_progress);
+  bool relaying = false;
+  for (bool more = true; more; progress.show(read_ahead_->progress())) {
+    const std::span<const Frame> frames = read_ahead_->next();
+    more = !frames.empty();
+    // `on_origin` may touch the relay's sink. A short file is done before the thread would have paid for itself.
+    if (more && has_origin_ && relay != nullptr && !std::exchange(relaying, true)) relay->start();
+    if (has_origin_ && observer == nullptr && last_wanted_ == kNever) {
+      decoder.on_frames(frames);
+    } else {
+      for (const Frame& frame : frames) more = more && forward(frame, decoder);
+    }
+  }
+  read_ahead_->stop();
+  decoder.finish();
+  drain();
+}
+
 void Input::forward_frames(FrameSink& sink) {
   constexpr std::uint64_t kProgressStride = 4096;
   if (links_ != nullptr) print_line("ready: listening on " + links_->describe());
   ProgressBar progress(show_progress);
-  bool has_origin = false;
-  Nanos last_wanted = kNever;
-  for (Frame frame; source_->next(frame) && frame.time <= last_wanted;) {
-    // A file's notice before its first frame has no time; a link's has.
-    if (!has_origin && (frame.no != 0 || links_ != nullptr)) {
-      has_origin = true;
-      if (on_origin) on_origin(frame.time);
-      if (links_ == nullptr && duration_ != kNever) last_wanted = frame.time + duration_;
-    }
-    if (frame.no != 0 && ++frames_ % kProgressStride == 0) {
-      if (piped_ && must_stop()) last_wanted = -1;  // a busy pipe never idles
+  for (Frame frame; source_->next(frame) && forward(frame, sink);) {
+    if (frame.no != 0 && frames_ % kProgressStride == 0) {
+      if (piped_ && must_stop()) last_wanted_ = -1;  // a busy pipe never idles
       progress.show(source_->progress());
     }
-    if (recorder_) recorder_->on_frame(frame);
-    if (observer != nullptr) observer->on_frame(frame);
-    sink.on_frame(frame);
     if (live_ && decoder_ != nullptr) decoder_->limit_holding(steady_now());
   }
   status_line_.erase();
+}
+
+bool Input::forward(const Frame& frame, FrameSink& sink) {
+  if (frame.time > last_wanted_) return false;
+  // A file's notice before its first frame has no time; a link's has.
+  if (!has_origin_ && (frame.no != 0 || links_ != nullptr)) {
+    has_origin_ = true;
+    if (on_origin) on_origin(frame.time);
+    if (links_ == nullptr && duration_ != kNever) last_wanted_ = frame.time + duration_;
+  }
+  frames_ += frame.no != 0;
+  if (recorder_) recorder_->on_frame(frame);
+  if (observer != nullptr) observer->on_frame(frame);
+  sink.on_frame(frame);
+  return true;
 }
 
 void Input::end_recording() {

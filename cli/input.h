@@ -7,7 +7,11 @@
 
 namespace fieldtap {
 class LiveSource;
+class RecordRelay;
 class Recorder;
+namespace files {
+class ReadAhead;
+}
 }  // namespace fieldtap
 
 namespace fieldtap::cli {
@@ -38,6 +42,8 @@ class Input {
   std::function<void(Nanos origin)> on_origin;
   /// Gets each frame before the sink does.
   FrameSink* observer = nullptr;
+  /// If the decoder's records pass through it, `decode` runs it on a second thread while it reads files.
+  RecordRelay* relay = nullptr;
   /// Draws on standard error, if that is a terminal: a bar for a long file, and `status` for links and pipes.
   bool show_progress = false;
   /// What the command has counted, for `status`.
@@ -60,18 +66,24 @@ class Input {
   void open_links(const std::vector<std::string>& specs, const Arguments& arguments);
   void open_files(const std::vector<std::string>& names, const DecodeSettings& settings);
   void forward_frames(FrameSink& sink);
+  void decode_in_threads(Decoder& decoder);
+  /// False once the frames that were asked for have ended.
+  bool forward(const Frame& frame, FrameSink& sink);
   void end_recording();
   bool idle(std::optional<Nanos> now);
   bool must_stop() const;
 
   std::unique_ptr<FrameSource> source_;
   LiveSource* links_ = nullptr;  ///< the source, if it is live
+  std::unique_ptr<files::ReadAhead> read_ahead_;
   std::unique_ptr<Recorder> recorder_;
   Decoder* decoder_ = nullptr;
   StatusLine status_line_;
   Nanos began_;
   Nanos duration_;
   std::uint64_t frames_ = 0;
+  Nanos last_wanted_ = kNever;
+  bool has_origin_ = false;
   bool piped_ = false;
   bool live_ = false;  ///< the source has had to wait for data at least once
 };

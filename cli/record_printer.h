@@ -10,7 +10,7 @@ namespace fieldtap::cli {
 std::vector<Parameter> printing_parameters();
 
 /// Prints records on standard output, as -v, --time and a --format of text, jsonl or csv ask.
-class RecordPrinter final : public RecordSink {
+class alignas(kCacheLine) RecordPrinter final : public RecordSink {
  public:
   explicit RecordPrinter(const Arguments& arguments);
 

@@ -1,6 +1,7 @@
 #include "fieldtap/decoder.h"
 
 #include <algorithm>
+#include <unordered_map>
 
 #include "dissectors/pipeline/can_channel.h"
 #include "dissectors/pipeline/notice_channel.h"
@@ -21,18 +22,15 @@ std::uint64_t bits_on_wire(const Frame& frame) { return (frame.can.extended ? 67
 
 }  // namespace
 
-class Decoder::Pipeline final : net::FlowListener {
+class alignas(kCacheLine) Decoder::Pipeline final : net::FlowListener {
  public:
   Pipeline(DecodeSettings settings, RecordSink& sink)
       : context_(std::move(settings), sink), queue_(clock_, context_.settings.look_ahead), flows_(*this) {}
 
-  void on_frame(const Frame& frame) {
+  FIELDTAP_INLINE void on_frame(const Frame& frame) {
     Link& link = find_link(frame.link);
     flows_.advance(frame.time);
-    if (frame.kind == FrameKind::Status) {
-      queue_.submit(channel_for_notice(link), Step::Status, frame);
-      return;
-    }
+    if (frame.kind == FrameKind::Status) return on_notice(link, frame);
     latest_ = frame.time;
     count(frame, link.state.totals);
     if (frame.kind == FrameKind::Can) {
@@ -42,6 +40,13 @@ class Decoder::Pipeline final : net::FlowListener {
     } else {
       flows_.accept(frame);
       if (!queue_.holding()) clock_.reach(link.state, frame.time);
+    }
+  }
+
+  void on_frames(std::span<const Frame> frames) {
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+      if (flows_.outgrows_cache()) flows_.prefetch(frames.subspan(i));
+      on_frame(frames[i]);
     }
   }
 
@@ -83,7 +88,11 @@ class Decoder::Pipeline final : net::FlowListener {
     std::unique_ptr<NoticeChannel> notices;
   };
 
-  static void count(const Frame& frame, LinkTotals& totals) {
+  [[gnu::noinline]] void on_notice(Link& link, const Frame& frame) {
+    queue_.submit(channel_for_notice(link), Step::Status, frame);
+  }
+
+  FIELDTAP_INLINE static void count(const Frame& frame, LinkTotals& totals) {
     if (totals.frames++ == 0) totals.first = frame.time;
     totals.last = frame.time;
     totals.kind = frame.kind;
@@ -106,8 +115,12 @@ class Decoder::Pipeline final : net::FlowListener {
   }
 
   template <class Kind>
-  Kind& channel(Link& link, std::unique_ptr<Kind>& slot) {
-    if (!slot) slot = std::make_unique<Kind>(context_, link.state);
+  FIELDTAP_INLINE Kind& channel(Link& link, std::unique_ptr<Kind>& slot) {
+    return slot ? *slot : add_channel(link, slot);
+  }
+  template <class Kind>
+  [[gnu::noinline]] Kind& add_channel(Link& link, std::unique_ptr<Kind>& slot) {
+    slot = std::make_unique<Kind>(context_, link.state);
     return *slot;
   }
 
@@ -151,6 +164,7 @@ Decoder::Decoder(DecodeSettings settings, RecordSink& sink)
 Decoder::~Decoder() = default;
 
 void Decoder::on_frame(const Frame& frame) { pipeline_->on_frame(frame); }
+void Decoder::on_frames(std::span<const Frame> frames) { pipeline_->on_frames(frames); }
 void Decoder::advance(Nanos now) { pipeline_->advance(now); }
 
 void Decoder::limit_holding(Nanos now) {

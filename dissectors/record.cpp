@@ -4,7 +4,7 @@
 
 namespace fieldtap {
 
-void Record::flag(const FindingDef& def, Severity severity, std::string text) {
+[[gnu::noinline]] void Record::flag(const FindingDef& def, Severity severity, std::string text) {
   findings.push_back({&def, severity, std::move(text)});
 }
 
@@ -45,8 +45,9 @@ std::string Record::summary() const {
   return out.str();
 }
 
-void Record::drop_findings() { findings.clear(); }
+[[gnu::noinline]] void Record::drop_findings() { findings.clear(); }
+void Record::copy_findings(const Record& other) { findings = other.findings; }
 
-void Record::too_many_fields() { throw std::logic_error("a dissector gave a record more than kMaxFields fields"); }
+[[gnu::noinline]] void Record::too_many_fields() { throw std::logic_error("a dissector gave a record more than kMaxFields fields"); }
 
 }  // namespace fieldtap

@@ -6,12 +6,13 @@
 #include "analysis/check/link_hints.h"
 #include "analysis/diagnosis/diagnose.h"
 #include "dissectors/bare_link.h"
+#include "dissectors/working_set.h"
 
 namespace fieldtap {
 
 namespace {
 
-void count_flagged_record(const Record& record, ConversationStatistics& statistics) {
+[[gnu::noinline]] void count_flagged_record(const Record& record, ConversationStatistics& statistics) {
   bool retried = false, unanswered = false;
   Severity worst = Severity::Note;
   for (const Finding& finding : record.findings) {
@@ -28,15 +29,18 @@ void count_flagged_record(const Record& record, ConversationStatistics& statisti
 }  // namespace
 
 /// Findings, and who was heard on each link, are counted only by `facts`. The statistics add what is per conversation.
-struct Checker::Tallies {
+struct alignas(kCacheLine) Checker::Tallies {
   ConversationStatistics& of(const Record& record) {
     const std::uint32_t id = record.conversation->id;
+    return id < by_id.size() && by_id[id] != nullptr ? *by_id[id] : add(record);
+  }
+
+  [[gnu::noinline]] ConversationStatistics& add(const Record& first) {
+    const std::uint32_t id = first.conversation->id;
     if (id >= by_id.size()) by_id.resize(id + 1);
-    if (by_id[id] == nullptr) {
-      by_id[id] = &conversations.emplace_back();
-      by_id[id]->counts.conversation = record.conversation;
-      by_id[id]->counts.first_time = record.time;
-    }
+    by_id[id] = &conversations.emplace_back();
+    by_id[id]->counts.conversation = first.conversation;
+    by_id[id]->counts.first_time = first.time;
     return *by_id[id];
   }
 
@@ -68,7 +72,14 @@ struct Checker::Tallies {
 Checker::Checker() : tallies_(std::make_unique<Tallies>()) {}
 Checker::~Checker() = default;
 
-void Checker::on_record(const Record& record) {
+void Checker::prefetch(const Conversation& conversation) const {
+  if (conversation.id >= tallies_->by_id.size()) return;
+  WorkingSet memory;
+  memory.add(tallies_->by_id[conversation.id], sizeof(ConversationStatistics));
+  memory.prefetch();
+}
+
+[[gnu::flatten]] void Checker::on_record(const Record& record) {
   ConversationStatistics& tally = tallies_->of(record);
   tally.counts.last_time = record.end_time;
   if (record.is_message()) tally.add_message(record);

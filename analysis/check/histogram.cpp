@@ -11,7 +11,7 @@ Nanos DurationHistogram::middle_of(std::size_t step) {
   return static_cast<Nanos>(std::min<std::uint64_t>(middle, kLatestTime / kMicrosecond)) * kMicrosecond;
 }
 
-void DurationHistogram::widen_to(std::size_t step) {
+[[gnu::noinline]] void DurationHistogram::widen_to(std::size_t step) {
   if (counts_.empty()) first_step_ = step;
   if (step < first_step_) {
     counts_.insert(counts_.begin(), first_step_ - step, 0);
@@ -21,7 +21,7 @@ void DurationHistogram::widen_to(std::size_t step) {
   }
 }
 
-void DurationHistogram::halve() {
+[[gnu::noinline]] void DurationHistogram::halve() {
   for (std::uint32_t& count : counts_) count -= count / 2;
 }
 

@@ -10,7 +10,7 @@
 
 namespace fieldtap::diagnosis {
 
-void ClockSteps::add_pause(const Record& record, Nanos previous) {
+[[gnu::noinline]] void ClockSteps::add_pause(const Record& record, Nanos previous) {
   const bool backward = record.end_time < previous - kMinStep;
   if ((timeouts_.empty() && !backward) || pauses_.size() == kMaxSteps) return;
   // An unanswered request is real, unless its response is the very next thing on the link.

@@ -49,7 +49,7 @@ std::vector<FindingGroup> FactCollector::finding_groups() const {
   return groups;
 }
 
-FactCollector::Device& FactCollector::add_device(const Conversation& conversation) {
+[[gnu::noinline]] FactCollector::Device& FactCollector::add_device(const Conversation& conversation) {
   const Protocol* protocol = conversation.protocol;
   Device& device = devices_.emplace_back();
   device.conversation = &conversation;
@@ -129,7 +129,7 @@ void FactCollector::count_miss(Device& device, const Record& record) {
   device.misses_since.add(record);
 }
 
-void FactCollector::count_findings(Device& device, const Record& record, bool silent) {
+[[gnu::noinline]] void FactCollector::count_findings(Device& device, const Record& record, bool silent) {
   bool missed = silent;
   for (const Finding& finding : record.findings) {
     auto facts = std::ranges::find_if(device.findings, [&](const FindingFacts& each) {

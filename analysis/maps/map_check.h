@@ -15,6 +15,7 @@ class MapCheck final : public RecordSink {
     coverage_.on_record(record);
     next_.on_record(record);
   }
+  void prefetch(const Conversation& conversation) const override { next_.prefetch(conversation); }
   /// A sentence for each map that does not fit.
   std::vector<std::string> doubts() const { return coverage_.doubts(); }
 

@@ -11,7 +11,7 @@ void ElasticColumns::stop_settling_unless(bool buffer_unchanged) {
   lines_.clear();
 }
 
-void ElasticColumns::remember(const TextBuffer& out, std::size_t start, const Places& ends) {
+[[gnu::noinline]] void ElasticColumns::remember(const TextBuffer& out, std::size_t start, const Places& ends) {
   stop_settling_unless(start == left_at_);
   if (settling_) lines_.push_back(ends);
   left_at_ = out.size();

@@ -14,6 +14,12 @@ void append_digits(TextBuffer& out, std::uint32_t value, int digits) {
   out.commit(write_digits(out.reserve(kMaxDigits), eight_digits(value), 8 - digits));
 }
 
+[[gnu::noinline]] void escape_from(TextBuffer& out, std::size_t from) {
+  const std::string shown = printable(out.view().substr(from));
+  out.truncate(from);
+  out << shown;
+}
+
 void append_named_values(TextBuffer& out, std::span<const NamedValue> list) {
   for (const NamedValue& named : list) {
     out << (&named != list.data() ? ", " : "") << named.name << " = " << to_text(value_of(named));
@@ -25,11 +31,17 @@ void append_named_values(TextBuffer& out, std::span<const NamedValue> list) {
 }  // namespace
 
 void append_seconds(TextBuffer& out, Nanos time, std::size_t width) {
-  constexpr std::size_t kPointAndDecimals = 7;
+  constexpr std::size_t kPointAndDecimals = 7, kMaxPadding = 16;
   const std::uint64_t micros = static_cast<std::uint64_t>(time < 0 ? -time : time) / 1000, seconds = micros / 1'000'000;
-  pad_for_number(out, seconds, width - std::min(width, kPointAndDecimals + (time < 0 ? 1 : 0)));
-  if (time < 0) out << '-';
-  append_digits(out << seconds << '.', static_cast<std::uint32_t>(micros % 1'000'000), 6);
+  std::size_t length = kPointAndDecimals + (time < 0 ? 2 : 1);
+  for (std::uint64_t limit = 10; length < width && seconds >= limit; limit *= 10) ++length;
+  char* at = out.reserve(kMaxPadding + 2 * kMaxDigits);
+  std::memset(at, ' ', kMaxPadding);
+  at += std::min(width - std::min(width, length), kMaxPadding);
+  if (time < 0) *at++ = '-';
+  at = write_decimal(at, seconds);
+  *at++ = '.';
+  out.commit(write_digits(at, eight_digits(static_cast<std::uint32_t>(micros % 1'000'000)), 2));
 }
 
 void pad_for_number(TextBuffer& out, std::uint64_t number, std::size_t width) {
@@ -46,7 +58,7 @@ void append_exact_seconds(TextBuffer& out, Nanos time) {
   if (time % 1000 != 0) append_digits(out, static_cast<std::uint32_t>(std::abs(time % 1000)), 3);
 }
 
-void append_date(TextBuffer& out, Nanos time) {
+[[gnu::noinline]] void append_date(TextBuffer& out, Nanos time) {
   constexpr std::size_t kMaxLength = 40;
   const std::time_t seconds = time / kSecond;
   std::tm parts{};
@@ -68,11 +80,7 @@ void append_duration(TextBuffer& out, Nanos duration) {
 }
 
 void make_printable(TextBuffer& out, std::size_t from) {
-  const std::string_view text = out.view().substr(from);
-  if (all_plain_ascii(text)) return;
-  const std::string shown = printable(text);
-  out.truncate(from);
-  out << shown;
+  if (!all_plain_ascii(out.view().substr(from))) escape_from(out, from);
 }
 
 std::string capitalized(std::string text) {

@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "analysis/output/elastic_columns.h"
 #include "analysis/output/notation.h"
+#include "base/short_copy.h"
 #include "fieldtap/protocol.h"
 #include "fieldtap/record_format.h"
 #include "fieldtap/registry.h"
@@ -15,7 +17,7 @@ constexpr std::size_t kNumberWidth = 5, kTimeWidth = 11;
 constexpr std::string_view kDetailIndent = "        ";
 
 void append_record_number(TextBuffer& out, std::uint64_t no) {
-  pad_for_number(out, no, kNumberWidth);
+  if (no < 10'000) pad_for_number(out, no, kNumberWidth);
   out << no << ' ';
 }
 
@@ -28,20 +30,20 @@ std::string direction_text(const Protocol& protocol, Role from) {
       .append(role_name(protocol, device));
 }
 
-class TextFormat final : public RecordFormat {
+class alignas(kCacheLine) TextFormat final : public RecordFormat {
  public:
   explicit TextFormat(const TextStyle& style) : style_(style), palette_(Palette::of(style.colour)) {}
 
   void set_origin(Nanos origin) override { origin_ = previous_ = origin; }
 
-  void append(TextBuffer& out, const Record& record) override {
+  [[gnu::flatten]] void append(TextBuffer& out, const Record& record) override {
     if (record.type->name.size() > columns_.width(kTypeColumn)) widen_type_column(out, record);
     const Route& route = route_of(out, record);
     const std::size_t start = out.size();
     append_record_number(out, record.no);
     append_time(out, record.time);
     const std::size_t route_start = out.size();
-    append_type(out << route.text, record.type->name);
+    append_route_and_type(out, route.text, record.type->name);
     const std::size_t summary = out.size();
     record.summarize(out);
     make_printable(out, summary);
@@ -83,9 +85,16 @@ class TextFormat final : public RecordFormat {
 
   const Route& route_of(TextBuffer& out, const Record& record) {
     const std::size_t slot = std::size_t{3} * record.conversation->id + static_cast<std::size_t>(record.from);
+    const Route* route = slot < routes_.size() ? routes_[slot] : nullptr;
+    return route != nullptr && route->layout == columns_.layout() ? *route : update_route(out, record, slot);
+  }
+
+  [[gnu::noinline]] const Route& update_route(TextBuffer& out, const Record& record, std::size_t slot) {
+    const Conversation& of = *record.conversation;
     if (slot >= routes_.size()) routes_.resize(slot + 1);
-    if (routes_[slot].layout != columns_.layout()) routes_[slot] = make_route(out, record);
-    return routes_[slot];
+    if (routes_[slot] == nullptr) routes_[slot] = &shared_routes_[{of.link, of.protocol, of.server, of.label, record.from}];
+    if (routes_[slot]->layout != columns_.layout()) *routes_[slot] = make_route(out, record);
+    return *routes_[slot];
   }
 
   Route make_route(TextBuffer& out, const Record& record) {
@@ -107,21 +116,26 @@ class TextFormat final : public RecordFormat {
 
   /// Lines that are already printed cannot be widened. After that point, the column grows only once, to fit the
   /// protocol's longest type name.
-  void widen_type_column(TextBuffer& out, const Record& record) {
+  [[gnu::noinline]] void widen_type_column(TextBuffer& out, const Record& record) {
     columns_.fit(out, kTypeColumn, record.type->name.size());
     if (columns_.settling()) return;
     for (const TypeDef* type : record.protocol->types) columns_.fit(out, kTypeColumn, type->name.size());
   }
 
-  void append_type(TextBuffer& out, std::string_view name) const {
+  void append_route_and_type(TextBuffer& out, std::string_view route, std::string_view type) const {
+    // Blanks in whole blocks need no call.
+    constexpr std::size_t kBlock = 32;
     const std::size_t width = columns_.width(kTypeColumn) + 2;
-    char* at = out.reserve(width);
-    std::memset(at, ' ', width);
-    std::memcpy(at, name.data(), name.size());
+    char* at = out.reserve(route.size() + width + kBlock);
+    copy_short(at, route.data(), route.size());
+    at += route.size();
+    std::memset(at, ' ', kBlock);
+    if (width > kBlock) std::memset(at, ' ', width);
+    copy_short(at, type.data(), type.size());
     out.commit(at + width);
   }
 
-  void append_finding(TextBuffer& out, const Finding& finding) const {
+  [[gnu::noinline]] void append_finding(TextBuffer& out, const Finding& finding) const {
     out << "  " << palette_.for_severity(finding.severity) << '[' << name_of(finding.severity) << ' '
         << finding.def->code << ": ";
     const std::size_t text = out.size();
@@ -130,13 +144,13 @@ class TextFormat final : public RecordFormat {
   }
 
   /// Printed once for each kind of finding, because a fault can repeat thousands of times.
-  void append_advice(TextBuffer& out, const Finding& finding) {
+  [[gnu::noinline]] void append_advice(TextBuffer& out, const Finding& finding) {
     const bool first_alarm = finding.severity != Severity::Note && explained_.insert(finding.def).second;
     if (!first_alarm && !style_.verbose) return;
     out << kDetailIndent << palette_.faint << "↳ " << finding.def->advice << palette_.plain << '\n';
   }
 
-  void append_details(TextBuffer& out, const Record& record) const {
+  [[gnu::noinline]] void append_details(TextBuffer& out, const Record& record) const {
     constexpr std::size_t kNameWidth = 12, kMaxFrames = 16, kRow = 32, kMaxBytes = 16 * kRow;
     const auto line = [&](std::string_view name) -> TextBuffer& {
       append_padded(out << kDetailIndent << palette_.faint, name, kNameWidth);
@@ -167,7 +181,9 @@ class TextFormat final : public RecordFormat {
   TextStyle style_;
   Palette palette_;
   Nanos origin_ = kNever, previous_ = 0;
-  std::vector<Route> routes_;
+  /// A device's clients share its routes, since there may be thousands of clients.
+  std::map<std::tuple<const LinkInfo*, const Protocol*, std::string, std::string, Role>, Route> shared_routes_;
+  std::vector<Route*> routes_;  ///< by conversation and role
   ElasticColumns columns_;
   std::set<const FindingDef*> explained_;
 };

@@ -28,9 +28,4 @@ std::size_t RecordPage::memory() const {
          finding_defs.capacity() * sizeof(void*) + memory_of(devices_before.devices());
 }
 
-std::size_t packed_size(const Field& field) {
-  if (field.packing == Packing::BigEndianWords) return std::size_t{2} * field.count;
-  return field.packing == Packing::LowBitFirst ? (std::size_t{field.count} + 7) / 8 : field.count;
-}
-
 }  // namespace fieldtap::store

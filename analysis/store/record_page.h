@@ -72,11 +72,12 @@ struct RecordPage {
   std::size_t memory() const;
 };
 
-constexpr bool is_number(FieldType type) {
-  return type == FieldType::Integer || type == FieldType::Flag || type == FieldType::Real;
-}
+using fieldtap::is_number;
 
 /// The size of the items of a Data field, or of a packed list.
-std::size_t packed_size(const Field& field);
+inline std::size_t packed_size(const Field& field) {
+  if (field.packing == Packing::BigEndianWords) return std::size_t{2} * field.count;
+  return field.packing == Packing::LowBitFirst ? (std::size_t{field.count} + 7) / 8 : field.count;
+}
 
 }  // namespace fieldtap::store

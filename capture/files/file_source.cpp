@@ -36,13 +36,13 @@ bool FileSource::next(Frame& frame) {
   return true;
 }
 
-bool FileSource::end(Frame& frame) {
+[[gnu::noinline]] bool FileSource::end(Frame& frame) {
   ended_ = true;
   const std::string damage = input_.damage();
   return !damage.empty() && report(frame, Notice::Truncated, fmt::format("{}, after frame {}", damage, count_));
 }
 
-bool FileSource::report(Frame& frame, Notice notice, std::string_view text) {
+[[gnu::noinline]] bool FileSource::report(Frame& frame, Notice notice, std::string_view text) {
   if (latest_link_ == nullptr) latest_link_ = links_.all().empty() ? &links_.get("file", 0) : &links_.all().front();
   notice_text_ = fmt::format("{}: {}", name_, text);
   frame = {.time = latest_time_, .link = latest_link_};
@@ -50,7 +50,7 @@ bool FileSource::report(Frame& frame, Notice notice, std::string_view text) {
   return true;
 }
 
-bool FileSource::report_cut(Frame& frame, std::string_view what) {
+[[gnu::noinline]] bool FileSource::report_cut(Frame& frame, std::string_view what) {
   ended_ = true;
   const std::string damage = input_.damage();
   return report(
@@ -63,12 +63,21 @@ void FileSource::unwrap(Frame& frame, bool big_endian) {
   can_order_.big_endian_writer = big_endian;
   unwrap_packet(frame, can_order_);
   if (frame.kind == FrameKind::Status) {
-    notice_text_ = fmt::format("{}: frame {}: {}", name_, count_, chars_of(frame.data));
-    frame.data = bytes_of(notice_text_);
-  } else if (frame.kind == FrameKind::Can && frame.link->link_type != kLinkSocketCan && mixes_buses(*frame.link)) {
-    // Only version 2 of the cooked header has the interface's index.
-    frame.link = &links_.can_channel(frame.link->link_type == kLinkCookedV2 ? be32(packet, 4) : 0);
+    name_the_place(frame);
+  } else if (frame.kind == FrameKind::Can && frame.link->link_type != kLinkSocketCan) {
+    find_bus(frame, packet);
   }
+}
+
+[[gnu::noinline]] void FileSource::name_the_place(Frame& notice) {
+  notice_text_ = fmt::format("{}: frame {}: {}", name_, count_, chars_of(notice.data));
+  notice.data = bytes_of(notice_text_);
+}
+
+[[gnu::noinline]] void FileSource::find_bus(Frame& frame, Bytes packet) {
+  if (!mixes_buses(*frame.link)) return;
+  // Only version 2 of the cooked header has the interface's index.
+  frame.link = &links_.can_channel(frame.link->link_type == kLinkCookedV2 ? be32(packet, 4) : 0);
 }
 
 void FileSource::refuse_link_type(int link_type) const {

@@ -12,7 +12,7 @@ namespace fieldtap::files {
 inline Nanos clamp_time(__int128_t time) { return static_cast<Nanos>(std::clamp<__int128_t>(time, 0, kLatestTime)); }
 
 /// What the readers of all formats share: input, links, numbering, and reports of damage.
-class FileSource : public FrameSource {
+class alignas(kCacheLine) FileSource : public FrameSource {
  public:
   bool next(Frame& frame) final;
   std::optional<double> progress() const final { return input_.progress(); }
@@ -45,6 +45,8 @@ class FileSource : public FrameSource {
 
  private:
   void unwrap(Frame& frame, bool big_endian);
+  void name_the_place(Frame& notice);
+  void find_bus(Frame& frame, Bytes packet);
   bool end(Frame& frame);
 
   std::string notice_text_;

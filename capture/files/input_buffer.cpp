@@ -6,7 +6,7 @@
 
 namespace fieldtap::files {
 
-bool InputBuffer::fill() {
+[[gnu::noinline]] bool InputBuffer::fill() {
   constexpr std::size_t kFirstSize = std::size_t{64} << 10;
   if (ended_) return false;
   if (end_ == storage_.size()) {

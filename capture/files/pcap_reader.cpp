@@ -7,6 +7,7 @@
 
 #include "capture/files/file_source.h"
 #include "capture/files/link_layer.h"
+#include "capture/files/local_time.h"
 #include "capture/files/readers.h"
 
 namespace fieldtap::files {
@@ -35,7 +36,7 @@ class PcapReader final : public FileSource {
 
  private:
   static constexpr std::size_t kFileHeaderSize = 24;
-  static constexpr Nanos kDay = 86400 * kSecond;
+  static constexpr Nanos kDay = 24 * kHour;
   /// The modified format, of some old Linux versions and of routers, has longer packet headers.
   static constexpr std::uint32_t kNanosecondMagic = 0xA1B23C4D, kModifiedMagic = 0xA1B2CD34;
   /// The higher bits describe frame check sequences.
@@ -56,8 +57,14 @@ class PcapReader final : public FileSource {
     return big_endian_ ? be32(input_.unread(), at) : le32(input_.unread(), at);
   }
 
+  template <std::endian Order>
+  PacketHeader header_in_order() const {
+    const auto at = [bytes = input_.unread()](std::size_t offset) { return word_at<std::uint32_t, Order>(bytes, offset); };
+    return {Nanos{at(0)} * kSecond, Nanos{at(4)} * tick_, at(8), at(12)};
+  }
+
   PacketHeader peek_header() const {
-    PacketHeader header{Nanos{word(0)} * kSecond, Nanos{word(4)} * tick_, word(8), word(12)};
+    PacketHeader header = big_endian_ ? header_in_order<std::endian::big>() : header_in_order<std::endian::little>();
     // The two lengths changed places during version 2.3.
     if (minor_version_ < 3 || (minor_version_ == 3 && header.captured > header.length)) {
       std::swap(header.captured, header.length);
@@ -65,12 +72,12 @@ class PcapReader final : public FileSource {
     return header;
   }
 
-  bool read(Frame& frame) override {
+  [[gnu::flatten]] bool read(Frame& frame) override {
     if (!input_.ensure(header_size_)) return !input_.unread().empty() && report_cut(frame, "a packet");
     const PacketHeader header = peek_header();
     if (is_damaged(header)) return skip_damage(frame);
     if (!input_.ensure(header_size_ + header.captured)) return report_cut(frame, "a packet");
-    frame.time = clamp_time(header.time());
+    frame.time = header.time();  // 32 bits of seconds cannot pass kLatestTime
     frame.link = link_;
     frame.data = input_.unread().subspan(header_size_, header.captured);
     frame.wire_length = header.length;
@@ -97,7 +104,7 @@ class PcapReader final : public FileSource {
   }
 
   /// Leaves the input at the next packet, or at its end.
-  bool skip_damage(Frame& frame) {
+  [[gnu::noinline]] bool skip_damage(Frame& frame) {
     for (input_.consume(1); input_.ensure(header_size_); input_.consume(1)) {
       if (starts_packet(peek_header())) {
         return report(frame, Notice::Unreadable, fmt::format("a part after frame {} is damaged", count_));

@@ -5,6 +5,7 @@
 #include "analysis/diagnosis/diagnose.h"
 #include "analysis/maps/map_check.h"
 #include "analysis/output/output.h"
+#include "analysis/relay/record_relay.h"
 #include "cli/html_check.h"
 #include "cli/input.h"
 #include "cli/selection.h"
@@ -59,7 +60,9 @@ int run_check(const Arguments& arguments) {
   std::optional<HtmlCheck> html;
   if (arguments.text("--format") == "html") html.emplace(arguments.all("INPUT"), profile.settings, checkers);
   MapCheck maps(profile.settings.maps, html ? *html : checkers);
-  Decoder decoder(profile.settings, maps.sink());
+  RecordRelay relay(maps.sink());
+  if (!selection.selects()) input.relay = &relay;  // a filter reads the latest frames
+  Decoder decoder(profile.settings, relay);
   input.decode(decoder);
   print_warnings(maps.doubts());
 

@@ -1,4 +1,5 @@
 #include "analysis/output/json.h"
+#include "analysis/relay/record_relay.h"
 #include "cli/input.h"
 #include "cli/record_printer.h"
 #include "cli/selection.h"
@@ -51,14 +52,18 @@ void print_frames(const Arguments& arguments, const DecodeSettings& settings) {
 void print_records(const Arguments& arguments, const DecodeSettings& settings) {
   const Filter filter = filter_from(arguments);
   RecordPrinter printer(arguments);
-  Selection selection(arguments, filter, printer);
+  RecordRelay relay(printer);
+  Selection selection(arguments, filter, relay);
   Input input(arguments.all("INPUT"), arguments, settings);
   input.on_origin = [&](Nanos origin) { printer.set_origin(origin); };
   input.on_idle = [&] { printer.output().flush(); };
   input.show_progress = !printer.output().is_terminal();
   if (arguments.has("--columns")) {
+    // Columns can come from the latest frames, so they are not printed on another thread.
     input.observer = selection.frames().get();
     printer.set_capture(selection.frames().get());
+  } else {
+    input.relay = &relay;
   }
   Decoder decoder(settings, selection.attach(input));
   input.decode(decoder);

@@ -61,7 +61,10 @@ class BusDissector final : public Dissector, BusRouter {
       case Service::Sync: return feed_sync(frame);
       case Service::None: break;
     }
-    return node_in(id) == 0 || base_in(id) > kHeartbeatBase ? feed_network(frame) : feed_node(frame);
+    const std::uint32_t base = base_in(id);
+    if (node_in(id) == 0 || base > kHeartbeatBase) return feed_network(frame);
+    if (base != kSdoRequestBase && base != kSdoResponseBase) return feed_node(frame);
+    return feed_sdo(node_in(id), base == kSdoRequestBase ? Role::Plc : Role::Hmi, frame);
   }
 
   void gap(Direction /*direction*/, Nanos /*now*/) override { interrupt("the capture has a gap"); }
@@ -142,13 +145,10 @@ class BusDissector final : public Dissector, BusRouter {
     routes_.add_service(tracker, key, id);
   }
 
-  /// Frames of a node's fixed ids, and those of nodes that are not known yet.
-  bool feed_node(const Frame& frame) {
+  /// Frames of a node's other fixed ids, and those of nodes that are not known yet.
+  [[gnu::noinline]] bool feed_node(const Frame& frame) {
     const std::uint32_t base = base_in(frame.can.id);
     const int id = node_in(frame.can.id);
-    if (base == kSdoRequestBase || base == kSdoResponseBase) {
-      return feed_sdo(id, base == kSdoRequestBase ? Role::Plc : Role::Hmi, frame);
-    }
     if (base == kHeartbeatBase) return feed_error_control(id, frame);
     if (base < kEmcyBase || base > kRpdo4Base) return false;
     if (base == kUnassignedBase) {
@@ -166,6 +166,13 @@ class BusDissector final : public Dissector, BusRouter {
   bool accepts_node(int id) const { return nodes_[static_cast<std::size_t>(id)] || accepts_unknown_ids(); }
 
   bool feed_sdo(int id, Role from, const Frame& frame) {
+    NodeTracker* tracker = nodes_[static_cast<std::size_t>(id)].get();
+    if (tracker == nullptr || frame.data.size() < kFrameSize) return feed_short_or_first_sdo(id, from, frame);
+    tracker->feed_sdo(from, frame);
+    return true;
+  }
+
+  [[gnu::noinline]] bool feed_short_or_first_sdo(int id, Role from, const Frame& frame) {
     if (frame.data.empty() || !accepts_node(id)) return false;
     NodeTracker& tracker = node(id);
     if (frame.data.size() < kFrameSize && tracker.variant() == nullptr) {
@@ -194,7 +201,7 @@ class BusDissector final : public Dissector, BusRouter {
     return start_record(host_, *network_, type, from, frame);
   }
 
-  bool feed_sync(const Frame& frame) {
+  [[gnu::noinline]] bool feed_sync(const Frame& frame) {
     if (frame.can.remote || frame.data.size() > 1) return false;
     Record& record = start_broadcast(kSync, Role::Plc, frame);
     if (frame.can.id != kSyncId) record.add(kCobId, frame.can.id);
@@ -203,7 +210,7 @@ class BusDissector final : public Dissector, BusRouter {
     return true;
   }
 
-  bool feed_network(const Frame& frame) {
+  [[gnu::noinline]] bool feed_network(const Frame& frame) {
     const std::uint32_t id = frame.can.id;
     if (id == kNmtId) return feed_nmt(frame);
     if (id == kTimeId && frame.data.size() >= kTimeSize && accepts_unknown_ids()) {

@@ -33,20 +33,14 @@ class BusDissector final : public Dissector {
     }
   }
 
-  bool feed(const Frame& frame) override {
+  [[gnu::flatten]] bool feed(const Frame& frame) override {
     const Route route = route_of(frame);
     if (route.candidate < 0) return false;
     Candidate& candidate = candidates_[route.candidate];
-    if (!candidate.confirmed) {
-      candidate.traffic_probe.observe(route.from, frame, reader_);
-      candidate.confirmed = candidate.traffic_probe.points() >= kPlausible;
-    }
+    if (!candidate.confirmed && !confirm(candidate, route.from, frame)) return false;
     const Pack pack = parse_pack(frame.data);
-    if (!candidate.confirmed || pack.kind == Pack::Kind::Foreign) return false;
-    if (!candidate.session) {
-      candidate.session = std::make_unique<Session>(host_, candidate.address, maps_, timed_, previews_);
-      sessions_.push_back(candidate.session.get());
-    }
+    if (pack.kind == Pack::Kind::Foreign) return false;
+    if (!candidate.session) start_session(candidate);
     candidate.session->feed(route.from, pack, frame);
     return true;
   }
@@ -81,6 +75,16 @@ class BusDissector final : public Dissector {
       routes_[address.id_of(role)] = {static_cast<std::int16_t>(candidates_.size()), role};
     }
     candidates_.push_back({address, pinned});
+  }
+
+  [[gnu::noinline]] bool confirm(Candidate& candidate, Role from, const Frame& frame) {
+    candidate.traffic_probe.observe(from, frame, reader_);
+    return candidate.confirmed = candidate.traffic_probe.points() >= kPlausible;
+  }
+
+  [[gnu::noinline]] void start_session(Candidate& candidate) {
+    candidate.session = std::make_unique<Session>(host_, candidate.address, maps_, timed_, previews_);
+    sessions_.push_back(candidate.session.get());
   }
 
   Route route_of(const Frame& frame) const {

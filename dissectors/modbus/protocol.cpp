@@ -56,6 +56,9 @@ class AnyFramingDissector final : public Dissector {
   void finish(Ending ending, Nanos now) override {
     if (chosen_) chosen_->finish(ending, now);
   }
+  void list_memory(WorkingSet& memory) const override {
+    if (chosen_) chosen_->list_memory(memory);
+  }
 
  private:
   void choose(std::span<const Frame> frames) {

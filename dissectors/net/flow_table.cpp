@@ -26,10 +26,10 @@ struct FlowSide {
 
 }  // namespace
 
-std::size_t FlowTable::KeyHash::operator()(const Key& key) const {
-  std::uint64_t hash = key.ports_and_kind;
-  for (const std::uint64_t word : key.ips) hash = (hash ^ hash >> 29 ^ word) * 0x9E3779B97F4A7C15U;
-  return hash ^ hash >> 32;
+std::uint32_t FlowTable::Key::hash() const {
+  std::uint64_t hash = ports_and_kind;
+  for (const std::uint64_t word : ips) hash = (hash ^ hash >> 29 ^ word) * 0x9E3779B97F4A7C15U;
+  return static_cast<std::uint32_t>(hash >> 32);
 }
 
 FlowTable::Key FlowTable::key_of(const Segment& segment, const LinkInfo* link, bool& from_lower) {
@@ -41,12 +41,58 @@ FlowTable::Key FlowTable::key_of(const Segment& segment, const LinkInfo* link, b
       {lower.high, lower.low, upper.high, upper.low}, kind << 32 | std::uint64_t{lower.port} << 16 | upper.port, link};
 }
 
+const FlowTable::Flows::iterator* FlowTable::look_up(const Key& key) const {
+  return index_.find(key.hash(), [&](Flows::iterator flow) { return flow->key == key; });
+}
+
 FlowTable::Flows::iterator FlowTable::find(const Key& key) {
   if (!flows_.empty() && flows_.front().key == key) return flows_.begin();
-  const auto found = index_.find(key);
-  if (found == index_.end()) return flows_.end();
-  flows_.splice(flows_.begin(), flows_, found->second);
-  return found->second;
+  const Flows::iterator* found = look_up(key);
+  if (found == nullptr) return flows_.end();
+  flows_.splice(flows_.begin(), flows_, *found);
+  return *found;
+}
+
+/// Each step needs what the one before has fetched: the slot in the index, the flow, and then its working set.
+[[gnu::flatten]] void FlowTable::prefetch(std::span<const Frame> coming) {
+  constexpr std::size_t kFramesPerStep = 4;
+  if (coming.size() <= 3 * kFramesPerStep) return;
+  const std::size_t turn = ++prefetches_;
+  const auto hash_of_turn = [&](std::size_t earlier) -> std::uint32_t& {
+    return coming_hashes_[(turn - earlier) % coming_hashes_.size()];
+  };
+  const auto new_flow_of_turn = [&](std::size_t earlier) -> const Flow* {
+    if (hash_of_turn(earlier) == hash_of_turn(earlier + 1)) return nullptr;
+    const Flows::iterator* found = index_.find(hash_of_turn(earlier), [](Flows::iterator) { return true; });
+    return found != nullptr ? &**found : nullptr;
+  };
+
+  const Frame& packet = coming[3 * kFramesPerStep];
+  bool from_lower = false;
+  Segment segment;
+  const bool is_plain = packet.kind == FrameKind::Packet && parse_plain_tcp(packet.link->link_type, packet.data, segment);
+  hash_of_turn(0) = is_plain ? key_of(segment, packet.link, from_lower).hash() : hash_of_any(packet);
+  index_.prefetch(hash_of_turn(0));
+  if (const Flow* flow = new_flow_of_turn(kFramesPerStep)) {
+    WorkingSet own;
+    own.add(*flow);
+    own.prefetch();
+  }
+  if (const Flow* flow = new_flow_of_turn(2 * kFramesPerStep)) flow->memory.prefetch();
+}
+
+[[gnu::noinline]] std::uint32_t FlowTable::hash_of_any(const Frame& packet) {
+  bool from_lower = false;
+  Segment segment;
+  if (packet.kind != FrameKind::Packet || !parse_packet(packet.link->link_type, packet.data, segment)) return 0;
+  return key_of(segment, packet.link, from_lower).hash();
+}
+
+/// A connection's objects are made during its first packets, and seldom move after that.
+void FlowTable::list_memory_if_due(Flow& flow) {
+  if (!std::has_single_bit(++flow.packets) || flow.sink == nullptr) return;
+  flow.memory = {};
+  flow.sink->list_memory(flow.memory);
 }
 
 [[gnu::noinline]] FlowTable::Flows::iterator FlowTable::open(const Key& key, bool from_lower, const Segment& segment,
@@ -63,7 +109,7 @@ FlowTable::Flows::iterator FlowTable::find(const Key& key) {
   const bool from_server = info.from_start && (segment.flags & kAck) != 0;
   if (from_server) std::swap(info.senders[0], info.senders[1]);
   flows_.push_front({key, opened_++, from_lower != from_server, now, &listener_.open_flow(info), {}});
-  index_.emplace(key, flows_.begin());
+  index_.insert(key.hash(), flows_.begin());
   flows_.front().connecting = info.from_start && !from_server;
   if (flows_.front().connecting && attempts_.size() < kMaxFlows && key.link->timed) {
     attempts_.push_back({key, flows_.front().serial, now + kConnectTimeout});
@@ -101,9 +147,9 @@ void FlowTable::give_up_holes(Flow& flow, Nanos now) {
 void FlowTable::report_unanswered_attempts(Nanos now) {
   for (; !attempts_.empty() && attempts_.front().deadline < now; attempts_.pop_front()) {
     const Attempt& attempt = attempts_.front();
-    const auto found = index_.find(attempt.key);
-    if (found == index_.end()) continue;
-    const Flow& flow = *found->second;
+    const Flows::iterator* found = look_up(attempt.key);
+    if (found == nullptr) continue;
+    const Flow& flow = **found;
     if (flow.serial != attempt.serial || !flow.connecting || flow.sink == nullptr) continue;
     Frame frame{0, attempt.deadline, attempt.key.link};
     frame.direction = Direction::Backward;
@@ -114,7 +160,7 @@ void FlowTable::report_unanswered_attempts(Nanos now) {
 [[gnu::noinline]] void FlowTable::remove(Flows::iterator flow, FlowEnd end, Nanos now) {
   if (flow->sink != nullptr) give_up_holes(*flow, now);
   if (flow->sink != nullptr) listener_.close_flow(*flow->sink, end, now);
-  index_.erase(flow->key);
+  index_.erase(flow->key.hash(), flow);
   flows_.erase(flow);
 }
 
@@ -140,6 +186,25 @@ void FlowTable::expire_fragments(Nanos now) {
 
 // This runs for every packet, so everything that it calls is inlined, except the rare paths marked noinline.
 [[gnu::flatten]] void FlowTable::accept(const Frame& packet) {
+  if (!accept_plain(packet)) accept_any(packet);
+}
+
+/// The short way for the next data of an open connection. For any other packet it returns false.
+bool FlowTable::accept_plain(const Frame& packet) {
+  Segment segment;
+  if (!parse_plain_tcp(packet.link->link_type, packet.data, segment) || segment.payload.empty()) return false;
+  bool from_lower = false;
+  const auto flow = find(key_of(segment, packet.link, from_lower));
+  if (flow == flows_.end() || flow->sink == nullptr || flow->connecting) return false;
+  Frame frame{packet.no, packet.time, packet.link, segment.payload};
+  frame.direction = from_lower == flow->lower_sends_forward ? Direction::Forward : Direction::Backward;
+  if (!flow->tcp.accept_in_order(segment, frame, *flow->sink)) return false;
+  flow->last_seen = packet.time;
+  list_memory_if_due(*flow);
+  return true;
+}
+
+[[gnu::noinline, gnu::flatten]] void FlowTable::accept_any(const Frame& packet) {
   Segment segment;
   const bool parsed = parse_packet(packet.link->link_type, packet.data, segment);
   if (!segment.fragment.empty()) return accept_fragment(segment, parsed, packet);
@@ -176,6 +241,7 @@ void FlowTable::accept_segment(const Segment& segment, const Frame& packet) {
   } else if (!segment.payload.empty()) {
     flow->sink->on_stream(StreamEvent::Data, frame);
   }
+  list_memory_if_due(*flow);
 }
 
 void FlowTable::finish(Nanos now) {

@@ -4,8 +4,8 @@
 #include <list>
 #include <memory>
 #include <set>
-#include <unordered_map>
 
+#include "dissectors/net/flow_index.h"
 #include "dissectors/net/tcp_connection.h"
 
 namespace fieldtap::net {
@@ -46,12 +46,18 @@ class FlowTable {
   explicit FlowTable(FlowListener& listener) : listener_(listener) {}
 
   void accept(const Frame& packet);
-  void advance(Nanos now) {
+  FIELDTAP_INLINE void advance(Nanos now) {
     if (!stalled_.empty() && stalled_.begin()->first < now) give_up_overdue(now);
     if (!attempts_.empty() && attempts_.front().deadline < now) report_unanswered_attempts(now);
     if (fragments_ != nullptr) expire_fragments(now);
   }
   void finish(Nanos now);
+
+  /// Whether there are so many flows that `prefetch` pays.
+  bool outgrows_cache() const { return index_.size() > 128; }
+  /// Fetches the state of the coming packets' flows into the cache. Call it before each frame, with the frames from
+  /// that one on.
+  void prefetch(std::span<const Frame> coming);
 
  private:
   /// The lower end comes first, so that both directions find the same flow.
@@ -63,9 +69,7 @@ class FlowTable {
       return ports_and_kind == other.ports_and_kind && ips[0] == other.ips[0] && ips[1] == other.ips[1] &&
              ips[2] == other.ips[2] && ips[3] == other.ips[3] && link == other.link;
     }
-  };
-  struct KeyHash {
-    std::size_t operator()(const Key& key) const;
+    std::uint32_t hash() const;
   };
   struct Flow {
     Key key;
@@ -75,6 +79,8 @@ class FlowTable {
     StreamSink* sink = nullptr;  ///< null once the connection has ended; the flow stays to absorb late packets
     TcpConnection tcp;
     bool connecting = false;  ///< only SYNs have been seen
+    std::uint8_t packets = 0;  ///< modulo 256
+    WorkingSet memory;
   };
   struct Attempt {
     Key key;
@@ -89,9 +95,15 @@ class FlowTable {
   };
 
   static Key key_of(const Segment& segment, const LinkInfo* link, bool& from_lower);
+  static std::uint32_t hash_of_any(const Frame& packet);
+  bool accept_plain(const Frame& packet);
+  void accept_any(const Frame& packet);
+  static void list_memory_if_due(Flow& flow);
   void accept_segment(const Segment& segment, const Frame& packet);
   void accept_fragment(const Segment& segment, bool is_first, const Frame& packet);
   void expire_fragments(Nanos now);
+  const Flows::iterator* look_up(const Key& key) const;
+  /// Also makes it the most recently used.
   Flows::iterator find(const Key& key);
   Flows::iterator open(const Key& key, bool from_lower, const Segment& segment, Nanos now);
   void remove(Flows::iterator flow, FlowEnd end, Nanos now);
@@ -103,12 +115,14 @@ class FlowTable {
 
   FlowListener& listener_;
   Flows flows_;  ///< the most recently used first
-  std::unordered_map<Key, Flows::iterator, KeyHash> index_;
+  FlowIndex<Flows::iterator> index_;
   std::set<std::pair<Nanos, Flow*>, EarlierStall> stalled_;
   std::deque<Attempt> attempts_;              ///< the oldest first
   std::shared_ptr<FragmentTable> fragments_;  ///< null until there is a fragment
   std::size_t held_bytes_ = 0;
   std::uint64_t opened_ = 0;
+  std::array<std::uint32_t, 16> coming_hashes_{};  ///< a ring, for `prefetch`
+  std::size_t prefetches_ = 0;
 };
 
 }  // namespace fieldtap::net

@@ -106,6 +106,30 @@ SocketAddress address_of(Bytes ip, std::uint16_t port) {
 SocketAddress Segment::source() const { return address_of(source_ip, source_port); }
 SocketAddress Segment::destination() const { return address_of(destination_ip, destination_port); }
 
+bool parse_plain_tcp(int link_type, Bytes packet, Segment& segment) {
+  constexpr std::size_t kIpAt = 14, kTcpAt = kIpAt + ipv4::kMinHeaderSize;
+  constexpr std::uint8_t kVersionAndLength = 0x45;
+  if (link_type != kLinkEthernet || packet.size() < kTcpAt + tcp_header::kMinSize) return false;
+  const Bytes ip = packet.subspan(kIpAt), tcp = packet.subspan(kTcpAt);
+  if (be16(packet, kIpAt - 2) != kEtherTypeIpv4 || ip[0] != kVersionAndLength ||
+      ip[ipv4::kProtocolAt] != ip_protocol::kTcp ||
+      (be16(ip, ipv4::kFragmentAt) & (ipv4::kMoreFragments | ipv4::kOffsetMask)) != 0) {
+    return false;
+  }
+  const std::size_t total = be16(ip, ipv4::kLengthAt), header = std::size_t{4} * (tcp[tcp_header::kDataOffsetAt] >> 4);
+  if (header < tcp_header::kMinSize || total < ipv4::kMinHeaderSize + header || total > ip.size()) return false;
+  segment.source_ip = ip.subspan(ipv4::kSourceAt, ipv4::kAddressSize);
+  segment.destination_ip = ip.subspan(ipv4::kDestinationAt, ipv4::kAddressSize);
+  segment.source_port = be16(tcp, 0);
+  segment.destination_port = be16(tcp, 2);
+  segment.medium = Medium::Tcp;
+  segment.flags = tcp[tcp_header::kFlagsAt];
+  segment.sequence = be32(tcp, tcp_header::kSequenceAt);
+  segment.acknowledged = be32(tcp, tcp_header::kAcknowledgmentAt);
+  segment.payload = ip.first(total).subspan(ipv4::kMinHeaderSize + header);
+  return true;
+}
+
 bool parse_packet(int link_type, Bytes packet, Segment& segment) {
   switch (link_type) {
     case kLinkEthernet: return parse_ethertype(packet, 12, 14, segment);

@@ -28,4 +28,8 @@ struct Segment {
 /// captures made on the sender have none yet.
 bool parse_packet(int link_type, Bytes packet, Segment& segment);
 
+/// The short way for nearly every packet: TCP in IPv4 on Ethernet, complete, and without tags, IP options or fragments.
+/// If it returns true, parse_packet gives the same segment.
+bool parse_plain_tcp(int link_type, Bytes packet, Segment& segment);
+
 }  // namespace fieldtap::net

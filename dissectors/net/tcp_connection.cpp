@@ -37,7 +37,6 @@ bool TcpConnection::superseded_by(const Segment& segment, Direction direction) c
   return distance > kMaxSequenceDistance || distance < -kMaxSequenceDistance || (ended() && distance >= 0);
 }
 
-/// The usual segment: the next data of its stream, with nothing held, lost or ending on either side.
 bool TcpConnection::accept_in_order(const Segment& segment, const Frame& frame, StreamSink& sink) {
   const auto index = static_cast<std::size_t>(frame.direction);
   Side &side = sides_[index], &other = sides_[1 - index];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dissectors/net/packet.h"
+#include "dissectors/working_set.h"
 
 namespace fieldtap::net {
 
@@ -18,6 +19,8 @@ class StreamSink {
   virtual ~StreamSink() = default;
   /// The frame is the packet's, with the stream's direction, and its payload as data.
   virtual void on_stream(StreamEvent event, const Frame& frame) = 0;
+  /// Adds the memory that the stream's next data will touch.
+  virtual void list_memory(WorkingSet& /*memory*/) const {}
 };
 
 /// Reassembles both directions of a TCP connection (RFC 9293) from captured segments.
@@ -45,6 +48,9 @@ class TcpConnection {
 
   /// `frame` has the segment's direction and payload.
   void accept(const Segment& segment, const Frame& frame, StreamSink& sink);
+  /// The short way for the usual segment: the next data of its stream, with nothing held, lost or ending on either
+  /// side. For any other, it does nothing and returns false. The connection must not have ended.
+  bool accept_in_order(const Segment& segment, const Frame& frame, StreamSink& sink);
   /// Stops waiting for holes: reports them, and delivers what is behind them.
   void give_up_holes(const LinkInfo& link, StreamSink& sink);
 
@@ -80,7 +86,6 @@ class TcpConnection {
   };
 
   void start(const Piece& piece, std::size_t side);
-  bool accept_in_order(const Segment& segment, const Frame& frame, StreamSink& sink);
   void note_acknowledge(const Piece& piece, std::size_t side);
   bool waits_for_other(const Piece& piece, std::size_t side) const;
   bool lost_by_capture(std::size_t side) const;

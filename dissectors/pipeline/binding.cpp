@@ -42,7 +42,7 @@ const Conversation& Binding::conversation(const ConversationKey& key) {
   return context_.conversations.intern(std::move(wanted), key.same_device_as);
 }
 
-void Binding::add_addresses(Record& record) const {
+FIELDTAP_INLINE void Binding::add_addresses(Record& record) const {
   if (senders_ == nullptr) return;
   const bool forward = (record.from == server_role_) == (server_direction_ == Direction::Forward);
   record.source = sender_names_[forward ? 0 : 1];
@@ -83,6 +83,23 @@ void Binding::report_refusal(const Frame& frame, std::string text) {
 void Binding::schedule(Nanos time) {
   wake_time_ = time;
   if (channel_.link->timed) link_.timers.set(*this, time);
+  // A timer that is left to fire in vain is cheaper than setting one for each request. That changes when there are so
+  // many that each wakes a connection whose state has left the cache.
+  constexpr std::size_t kManyTimers = 128;
+  cancels_ = link_.timers.size() > kManyTimers;
+}
+
+void Binding::unschedule() {
+  wake_time_ = kNever;
+  cancels_ = false;
+  link_.timers.cancel(*this);
+}
+
+void Binding::list_memory(WorkingSet& memory) const {
+  memory.add(*this);
+  memory.add(sender_names_[0].data(), sender_names_[0].size());
+  if (latest_ != nullptr) memory.add(latest_, kCacheLine / 2);
+  dissector_->list_memory(memory);
 }
 
 void Binding::fire(Nanos now) {

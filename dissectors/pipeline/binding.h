@@ -2,6 +2,7 @@
 
 #include "capture/socket_address.h"
 #include "dissectors/pipeline/context.h"
+#include "dissectors/working_set.h"
 
 namespace fieldtap::pipeline {
 
@@ -20,6 +21,7 @@ class Binding final : public DissectorHost, private Timer {
   /// Emits a transport finding in the conversation that had the latest record.
   void report(const Frame& frame, const FindingDef& finding, std::string text);
   void report_refusal(const Frame& frame, std::string text);
+  void list_memory(WorkingSet& memory) const;
 
   const Conversation& conversation(const ConversationKey& key) override;
   std::uint64_t emit(Record& record) override;
@@ -28,6 +30,7 @@ class Binding final : public DissectorHost, private Timer {
  private:
   Record& start_event(const Frame& frame);
   void schedule(Nanos time) override;
+  void unschedule() override;
   void fire(Nanos now) override;
   void add_addresses(Record& record) const;
 

@@ -17,17 +17,17 @@ class CanChannel final : public Channel {
 
   CanChannel(Context& context, LinkState& link);
 
-  bool wants_look_ahead(const Frame& frame) override {
+  FIELDTAP_INLINE bool wants_look_ahead(const Frame& frame) override {
     return !seen_ids_[frame.can.id % seen_ids_.size()] && !frame.can.extended && !frame.can.error;
   }
   bool has_seen_enough() override { return window.size() >= kLookAheadFrames; }
   void decide() override;
-  void deliver(Step step, const Frame& frame) override {
+  FIELDTAP_INLINE void deliver(Step step, const Frame& frame) override {
     if (step != Step::Data || frame.can.error || !offer(frame)) deliver_unclaimed(step, frame);
   }
 
  private:
-  bool offer(const Frame& frame) {
+  FIELDTAP_INLINE bool offer(const Frame& frame) {
     for (const auto& binding : bindings_) {
       if (binding->dissector().feed(frame)) return true;
     }

@@ -3,6 +3,8 @@
 namespace fieldtap::pipeline {
 namespace {
 
+constexpr Evidence kMaxEvidence = 100;
+
 bool is_network(Medium medium) { return medium == Medium::Tcp || medium == Medium::Udp; }
 
 bool fits_link(const Candidate& candidate, const ChannelInfo& channel) {
@@ -69,6 +71,7 @@ Verdict best_of(const Candidates& candidates, const ChannelInfo& channel, std::s
   for (const Candidate* candidate : candidates.list) {
     const Evidence evidence = evidence_for(*candidate, channel, frames);
     if (best.candidate == nullptr || evidence > best.evidence) best = {candidate, evidence};
+    if (best.evidence >= kMaxEvidence) break;
   }
   return best;
 }

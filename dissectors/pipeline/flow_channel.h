@@ -20,12 +20,13 @@ class FlowChannel final : public Channel {
   }
   bool has_seen_enough() override;
   void decide() override;
-  void deliver(Step step, const Frame& frame) override {
+  FIELDTAP_INLINE void deliver(Step step, const Frame& frame) override {
     if (step != Step::Data) return deliver_event(step, frame);
     if (!binding_) return;
     ++link_.packets_decoded;
     binding_->dissector().feed(frame);
   }
+  void list_memory(WorkingSet& memory) const;
 
  private:
   bool window_is_full() const;
@@ -39,6 +40,7 @@ class FlowChannel final : public Channel {
   std::unique_ptr<Binding> binding_;
   std::uint64_t segments_ = 0;
   std::uint64_t next_probe_ = 0;
+  const Candidate* certain_ = nullptr;  ///< found by has_seen_enough, so that `decide` need not probe again
 };
 
 }  // namespace fieldtap::pipeline

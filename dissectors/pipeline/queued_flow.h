@@ -16,6 +16,10 @@ class QueuedFlow final : public net::StreamSink {
                                       Step::Retransmission, Step::Reset, Step::Unanswered};
     queue_.submit(*channel, kSteps[static_cast<std::size_t>(event)], frame);
   }
+  void list_memory(WorkingSet& memory) const override {
+    memory.add(*this);
+    channel->list_memory(memory);
+  }
 
   std::unique_ptr<FlowChannel> channel;
   std::list<QueuedFlow>::iterator place;

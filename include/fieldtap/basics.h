@@ -1,9 +1,11 @@
 // Time, bytes and the library's one exception type.
 #pragma once
 
+#include <bit>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <span>
 #include <stdexcept>
@@ -28,6 +30,9 @@ inline constexpr Nanos kSecond = 1'000'000'000;
 inline constexpr Nanos kLatestTime = 8'000'000'000 * kSecond;
 inline constexpr Nanos kNever = std::numeric_limits<Nanos>::max();
 
+/// What two threads write to all the time is aligned to this, so that they do not contend for one line.
+inline constexpr std::size_t kCacheLine = 64;
+
 using Bytes = std::span<const std::uint8_t>;
 using ByteVector = std::vector<std::uint8_t>;
 
@@ -42,17 +47,20 @@ inline Bytes bytes_of(std::string_view text) {
 }
 inline std::string_view chars_of(Bytes bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
 
+template <class Word, std::endian Order>
+FIELDTAP_INLINE Word word_at(Bytes b, std::size_t at) {
+  assert(at < b.size() && b.size() - at >= sizeof(Word));
+  Word word;
+  std::memcpy(&word, b.data() + at, sizeof word);
+  if constexpr (Order == std::endian::native) return word;
+  return sizeof word == 2 ? __builtin_bswap16(word) : __builtin_bswap32(word);
+}
+
 // Big-endian and little-endian integers at an offset. The caller checks the length; test builds assert it.
-inline std::uint16_t be16(Bytes b, std::size_t at) {
-  assert(at < b.size() && b.size() - at >= 2);
-  return static_cast<std::uint16_t>(b[at] << 8 | b[at + 1]);
-}
-inline std::uint16_t le16(Bytes b, std::size_t at) {
-  assert(at < b.size() && b.size() - at >= 2);
-  return static_cast<std::uint16_t>(b[at + 1] << 8 | b[at]);
-}
-inline std::uint32_t be32(Bytes b, std::size_t at) { return std::uint32_t{be16(b, at)} << 16 | be16(b, at + 2); }
-inline std::uint32_t le32(Bytes b, std::size_t at) { return std::uint32_t{le16(b, at + 2)} << 16 | le16(b, at); }
+FIELDTAP_INLINE std::uint16_t be16(Bytes b, std::size_t at) { return word_at<std::uint16_t, std::endian::big>(b, at); }
+FIELDTAP_INLINE std::uint16_t le16(Bytes b, std::size_t at) { return word_at<std::uint16_t, std::endian::little>(b, at); }
+FIELDTAP_INLINE std::uint32_t be32(Bytes b, std::size_t at) { return word_at<std::uint32_t, std::endian::big>(b, at); }
+FIELDTAP_INLINE std::uint32_t le32(Bytes b, std::size_t at) { return word_at<std::uint32_t, std::endian::little>(b, at); }
 inline std::uint64_t be64(Bytes b, std::size_t at) { return std::uint64_t{be32(b, at)} << 32 | be32(b, at + 4); }
 inline std::uint64_t le64(Bytes b, std::size_t at) { return std::uint64_t{le32(b, at + 4)} << 32 | le32(b, at); }
 

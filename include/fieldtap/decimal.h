@@ -1,7 +1,8 @@
-// Fast decimal output, for TextBuffer. It does not branch on the number of digits, which is unpredictable in process
+// Fast decimal output, for TextBuffer. It hardly branches on the number of digits, which is unpredictable in process
 // values.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstring>
 
@@ -30,11 +31,33 @@ FIELDTAP_INLINE char* write_digits(char* at, std::uint64_t digits, int skipped) 
   return at + (8 - skipped);
 }
 
-inline char* write_decimal(char* at, std::uint64_t value) {
-  constexpr std::uint64_t kNineDigits = 100'000'000, kLastDigit = std::uint64_t{1} << 56;
+/// Of eight digits; the last is never counted.
+FIELDTAP_INLINE int leading_zeros_in(std::uint64_t digits) {
+  return static_cast<int>(static_cast<unsigned>(std::countr_zero(digits | std::uint64_t{1} << 56)) / 8);
+}
+
+/// For a number below 100,000, such as a register.
+FIELDTAP_INLINE char* write_short_decimal(char* at, std::uint32_t value) {
+  static constexpr auto kPairs = [] {
+    std::array<std::uint16_t, 100> pairs{};
+    for (unsigned pair = 0; pair < pairs.size(); ++pair) pairs[pair] = static_cast<std::uint16_t>(pair / 10 | pair % 10 << 8);
+    return pairs;
+  }();
+  const std::uint32_t hundreds = value / 100, top = value / 10'000;
+  const std::uint64_t digits = std::uint64_t{top} << 24 | std::uint64_t{kPairs[hundreds - 100 * top]} << 32 |
+                               std::uint64_t{kPairs[value - 100 * hundreds]} << 48;
+  return write_digits(at, digits, leading_zeros_in(digits));
+}
+
+[[gnu::noinline]] inline char* write_long_decimal(char* at, std::uint64_t value) {
+  constexpr std::uint64_t kNineDigits = 100'000'000;
   const std::uint64_t digits = eight_digits(static_cast<std::uint32_t>(value % kNineDigits));
-  if (value < kNineDigits) return write_digits(at, digits, std::countr_zero(digits | kLastDigit) / 8);
-  return write_digits(write_decimal(at, value / kNineDigits), digits, 0);
+  if (value < kNineDigits) return write_digits(at, digits, leading_zeros_in(digits));
+  return write_digits(write_long_decimal(at, value / kNineDigits), digits, 0);
+}
+
+inline char* write_decimal(char* at, std::uint64_t value) {
+  return value < 100'000 ? write_short_decimal(at, static_cast<std::uint32_t>(value)) : write_long_decimal(at, value);
 }
 
 }  // namespace fieldtap

@@ -29,6 +29,8 @@ class Decoder final : public FrameSink {
   ~Decoder() override;
 
   void on_frame(const Frame& frame) override;
+  /// The same as `on_frame` for each, but faster, above all with thousands of connections.
+  void on_frames(std::span<const Frame> frames);
   /// Time has passed without a frame: fires the timeouts that are due, unless frames are being held back.
   void advance(Nanos now);
   /// Call it after each frame of a live input, and every 100 ms of silence, with the time of any steady clock: it

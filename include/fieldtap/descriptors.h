@@ -29,6 +29,11 @@ enum class FieldType : std::uint8_t {
   Named,     ///< an object from names to values
 };
 
+/// Whether the value is in the Field itself, and not behind a pointer.
+constexpr bool is_number(FieldType type) {
+  return type == FieldType::Integer || type == FieldType::Flag || type == FieldType::Real;
+}
+
 using FieldTraits = std::uint8_t;
 /// Differs from run to run (counters, transaction ids, retries): diff ignores it, and scenarios leave it out.
 inline constexpr FieldTraits kLive = 1;

@@ -7,6 +7,8 @@
 
 namespace fieldtap {
 
+class WorkingSet;
+
 /// What one dissector reads: a CAN bus, a serial line, a TCP connection or a UDP flow.
 struct ChannelInfo {
   const LinkInfo* link = nullptr;
@@ -48,6 +50,11 @@ class DissectorHost {
     if (time < wake_time_) schedule(time);
   }
 
+  /// Says that nothing is waiting for a timeout any more. Optional; Dissector::expire may still be called.
+  void cancel_wake() {
+    if (cancels_) unschedule();
+  }
+
   /// A record to fill and emit, shared by all dissectors so that a connection need not own one.
   Record& start(const Conversation& conversation, const TypeDef& type, Role from, Nanos first, Nanos last) {
     scratch_->reset(conversation, type, from, first, last);
@@ -57,8 +64,10 @@ class DissectorHost {
  protected:
   explicit DissectorHost(Record& scratch) : scratch_(&scratch) {}
   virtual void schedule(Nanos time) = 0;
+  virtual void unschedule() {}
 
   Nanos wake_time_ = kNever;
+  bool cancels_ = false;  ///< whether `unschedule` is worth its cost
 
  private:
   Record* scratch_;
@@ -100,6 +109,9 @@ class Dissector {
 
   /// No more frames will come: emit what is held.
   virtual void finish(Ending ending, Nanos now) = 0;
+
+  /// For the built-in protocols: lists the memory that the next message will touch, so that it can be fetched ahead.
+  virtual void list_memory(WorkingSet& /*memory*/) const {}
 };
 
 }  // namespace fieldtap

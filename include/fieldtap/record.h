@@ -140,6 +140,36 @@ struct Record {
     field_count_ = 0;
   }
 
+  /// Like assignment, but copies only the fields in use. `move_items(field)` gives the copy's `items` for each field that
+  /// is not a number.
+  template <class MoveItems>
+  FIELDTAP_INLINE void assign(const Record& other, const MoveItems& move_items) {
+    no = other.no;
+    time = other.time;
+    end_time = other.end_time;
+    conversation = other.conversation;
+    protocol = other.protocol;
+    type = other.type;
+    from = other.from;
+    asks = other.asks;
+    repeat = other.repeat;
+    traits = other.traits;
+    request = other.request;
+    latency = other.latency;
+    frames = other.frames;
+    bytes = other.bytes;
+    source = other.source;
+    destination = other.destination;
+    if (!findings.empty() || !other.findings.empty()) copy_findings(other);
+    field_count_ = other.field_count_;
+    Field* copy = fields_.data();
+    for (const Field& field : other.fields()) {
+      *copy = field;
+      if (!is_number(field.def->type)) copy->items = move_items(field);
+      ++copy;
+    }
+  }
+
   Field& add(const Field& field) { return next_field() = field; }
   /// For Integer and Flag.
   FIELDTAP_INLINE Field& add(const FieldDef& def, std::int64_t value) {
@@ -207,6 +237,7 @@ struct Record {
   }
   [[noreturn]] static void too_many_fields();
   void drop_findings();
+  void copy_findings(const Record& other);
 
   std::size_t field_count_ = 0;
   std::array<Field, kMaxFields> fields_;
@@ -218,6 +249,8 @@ class RecordSink {
   virtual void on_record(const Record& record) = 0;
   /// An early look at a message whose record comes only with later frames; see DecodeSettings::previews.
   virtual void on_preview(const Record& /*record*/) {}
+  /// A hint that a record of this conversation comes soon, so that its state can be fetched into the cache.
+  virtual void prefetch(const Conversation& /*conversation*/) const {}
 };
 
 }  // namespace fieldtap

@@ -69,6 +69,7 @@ class Checker final : public RecordSink {
   ~Checker() override;
 
   void on_record(const Record& record) override;
+  void prefetch(const Conversation& conversation) const override;
   /// `bitrate` is for links that do not know their own.
   Report report(const std::vector<LinkTotals>& totals, std::uint32_t bitrate = 0) const;
 

@@ -73,7 +73,7 @@ Record& NodeTracker::start(const TypeDef& type, Role from, const Frame& frame) {
   return record;
 }
 
-void NodeTracker::feed_sdo(Role from, const Frame& frame) {
+[[gnu::flatten]] void NodeTracker::feed_sdo(Role from, const Frame& frame) {
   sdo_.feed(from, frame);
   host_.wake_at(deadline());
 }

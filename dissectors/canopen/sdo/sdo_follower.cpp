@@ -96,7 +96,7 @@ bool SdoFollower::take_missed_response(const Frame& frame) {
   return true;
 }
 
-void SdoFollower::take_unexpected(Role from, const Frame& frame) {
+[[gnu::noinline]] void SdoFollower::take_unexpected(Role from, const Frame& frame) {
   if (from == Role::Hmi && state_ == State::AwaitingResponse && progress_.unexpected.bytes().empty()) {
     progress_.unexpected.add(frame.data);
     transfer_.latency = frame.time - transfer_.first;
@@ -113,7 +113,7 @@ void SdoFollower::take_unexpected(Role from, const Frame& frame) {
 }
 
 /// For a transfer that has failed. False if the node sent nothing wrong in it.
-bool SdoFollower::flag_wrong_response() {
+[[gnu::noinline]] bool SdoFollower::flag_wrong_response() {
   const Bytes response = (transfer_.answered ? progress_.later_unexpected : progress_.unexpected).bytes();
   if (response.empty()) return false;
   const bool other_object =
@@ -157,7 +157,7 @@ bool SdoFollower::continues_block(Role from, Bytes frame) const {
   return from == Role::Plc && frame.size() == kFrameSize && sequence == last_from_client_ + 1;
 }
 
-void SdoFollower::take_abort(Role from, const Frame& frame) {
+[[gnu::noinline]] void SdoFollower::take_abort(Role from, const Frame& frame) {
   add_frame(frame);
   if (from == Role::Hmi && !transfer_.answered) {
     transfer_.answered = true;
@@ -217,13 +217,13 @@ void SdoFollower::open(const Frame& frame) {
   listener_.on_request(transfer_);
 }
 
-void SdoFollower::flag_once(const FindingDef& def, std::string text) {
+[[gnu::noinline]] void SdoFollower::flag_once(const FindingDef& def, std::string text) {
   const auto same = [&](const Finding& finding) { return finding.def == &def; };
   if (std::ranges::none_of(transfer_.findings, same))
     transfer_.findings.push_back({&def, def.severity, std::move(text)});
 }
 
-void SdoFollower::time_out(std::string_view how) {
+[[gnu::noinline]] void SdoFollower::time_out(std::string_view how) {
   if (flag_wrong_response()) return close();
   if (state_ == State::AwaitingResponse) {
     flag_once(kSdoTimeout, fmt::format("no response for {} {}", key_text(transfer_.key), how));
@@ -235,7 +235,7 @@ void SdoFollower::time_out(std::string_view how) {
   close();
 }
 
-void SdoFollower::succeed() {
+[[gnu::noinline]] void SdoFollower::succeed() {
   const std::size_t transferred = transfer_.data().size();
   if (!progress_.has_gap) {
     transfer_.result = SdoTransfer::Result::Ok;
@@ -247,7 +247,7 @@ void SdoFollower::succeed() {
   close();
 }
 
-void SdoFollower::close() {
+[[gnu::noinline]] void SdoFollower::close() {
   if (progress_.resent > 0) {
     flag_once(kSdoRetransmit, fmt::format("{} segment{} not acknowledged", progress_.resent,
                                           progress_.resent == 1 ? " was" : "s were"));
@@ -270,7 +270,7 @@ void SdoFollower::close() {
   release_if_large(transfer_.frames);
 }
 
-void SdoFollower::close_strays() {
+[[gnu::noinline]] void SdoFollower::close_strays() {
   const std::size_t more = transfer_.frames.size() - 1;
   const std::string seen = spaced(first_stray_.bytes()) + (more > 0 ? fmt::format(" and {} more", more) : "");
   if (seen_request_) {

@@ -103,7 +103,7 @@ void SdoFollower::take_segment(Bytes frame) {
   progress_.complete = segment.last;
 }
 
-void SdoFollower::flag_gap() {
+[[gnu::noinline]] void SdoFollower::flag_gap() {
   flag_once(kCaptureGap, fmt::format("the capture missed an SDO segment after {}, but the receiver got it",
                                      counted(transfer_.data().size(), "byte")));
   progress_.has_gap = true;
@@ -148,7 +148,8 @@ void SdoFollower::take_block_segment(Bytes frame) {
     ++progress_.in_order;
     if (!progress_.has_gap) {
       append(transfer_.bytes, segment.data);
-      transfer_.bytes.resize(transfer_.bytes.size() + sdo::kSegmentSize - segment.data.size());
+      const std::size_t missing = sdo::kSegmentSize - segment.data.size();
+      if (missing != 0) transfer_.bytes.resize(transfer_.bytes.size() + missing);
     }
   }
   progress_.highest = std::max(progress_.highest, segment.sequence);
@@ -156,7 +157,7 @@ void SdoFollower::take_block_segment(Bytes frame) {
   if (segment.last || segment.sequence == progress_.block_size) progress_.turn = opposite(sender());
 }
 
-void SdoFollower::take_acknowledge(const sdo::BlockAcknowledge& acknowledge) {
+[[gnu::noinline]] void SdoFollower::take_acknowledge(const sdo::BlockAcknowledge& acknowledge) {
   const bool duplicate = progress_.highest == 0 && acknowledge.received > 1;
   if (duplicate) return;
   if (acknowledge.received > progress_.in_order) {
@@ -188,7 +189,7 @@ void SdoFollower::check_numbering(bool data_fits) {
   flag_gap();
 }
 
-bool SdoFollower::step_block_end(Bytes frame) {
+[[gnu::noinline]] bool SdoFollower::step_block_end(Bytes frame) {
   const bool due = state_ == State::AwaitingBlockEnd || progress_.complete || progress_.has_gap;
   if (!due || sdo::command_of(frame) != sdo::kBlockEnd) return false;
   state_ = State::AwaitingEndResponse;

@@ -64,7 +64,11 @@ class SlotReader {
     while (!ended && at_ + width <= bytes_.size()) {
       const char32_t code = width == 1 ? bytes_[at_++] : next_utf16();
       ended = code == 0;
-      if (!ended) append_utf8(text_, code);
+      if (code >= 0x80) {
+        append_utf8(text_, code);
+      } else if (!ended) {
+        text_ += static_cast<char>(code);
+      }
     }
     if (!ended) lower_fit(Fit::Loose);
     place(record_.add_text(*slot.field, text_), start, at_ - start);

@@ -247,7 +247,7 @@ class TerminalDiagnoser final : public diagnosis::PerDeviceDiagnoser<TerminalEvi
  public:
   TerminalDiagnoser() : PerDeviceDiagnoser(kTerminalRules) {}
 
-  void observe(const Record& record) override {
+  [[gnu::flatten]] void observe(const Record& record) override {
     if (record.conversation->address >= 0) PerDeviceDiagnoser::observe(record);
   }
 

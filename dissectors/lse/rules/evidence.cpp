@@ -25,7 +25,7 @@ MissedQuery& TerminalEvidence::tally_of(Code code) {
   return found != queries.end() ? *found : queries.emplace_back(MissedQuery{code});
 }
 
-void TerminalEvidence::observe_event(const Record& record) {
+[[gnu::noinline]] void TerminalEvidence::observe_event(const Record& record) {
   if (record.has(kSilence)) {
     side_of(record.from).silences.add(record);
     side_of(record.from).silent = true;

@@ -106,7 +106,7 @@ void Session::emit_stray(Role from, const Delivery& delivery) {
   host_.emit(event);
 }
 
-void Session::preview(Role from, const Frame& frame, Bytes bytes) {
+[[gnu::noinline]] void Session::preview(Role from, const Frame& frame, Bytes bytes) {
   const Delivery& open = *side(from).reassembler.open();
   const Command& command = command_in(from, open);
   Record& record = start_record(command, from, open);

@@ -74,7 +74,7 @@ void PackReassembler::on_single(const Pack& pack, const Frame& frame) {
   open_.counter = pack.number;
 }
 
-void PackReassembler::on_header(const Pack& pack, const Frame& frame) {
+[[gnu::noinline]] void PackReassembler::on_header(const Pack& pack, const Frame& frame) {
   if (state_ == State::InTransfer && pack.sound && pack.length == open_.length && !transfer_.has_data() &&
       !transfer_.tries_used_up()) {
     return transfer_.repeat_header();
@@ -103,7 +103,7 @@ void PackReassembler::on_data(const Pack& pack, const Frame& frame) {
   }
 }
 
-void PackReassembler::on_stray_data(const Pack& pack, const Frame& frame) {
+[[gnu::noinline]] void PackReassembler::on_stray_data(const Pack& pack, const Frame& frame) {
   const Bytes before = Bytes(last_block_).subspan(std::min(pack.number * kPackSize, last_block_.size()));
   const std::size_t compared = std::min(before.size(), pack.payload.size());
   if (history_ == History::Transfer && compared > 0 &&
@@ -132,7 +132,7 @@ void PackReassembler::on_ack(const Frame& frame) {
     close(Cause::Acked, frame.time);
 }
 
-void PackReassembler::on_stray_ack(const Frame& frame) {
+[[gnu::noinline]] void PackReassembler::on_stray_ack(const Frame& frame) {
   if (extra_acks_expected_ > 0) {
     --extra_acks_expected_;
     return;
@@ -168,7 +168,7 @@ void PackReassembler::begin(Delivery::Kind kind, const Frame& frame) {
   state_ = kind == Delivery::Kind::Transfer ? State::InTransfer : State::AwaitingAck;
 }
 
-void PackReassembler::begin_stray(const Frame& frame, const FindingDef& finding, std::string text, State state) {
+[[gnu::noinline]] void PackReassembler::begin_stray(const Frame& frame, const FindingDef& finding, std::string text, State state) {
   begin(Delivery::Kind::Stray, frame);
   open_.flag(finding, std::move(text));
   state_ = state;
@@ -180,7 +180,10 @@ void PackReassembler::add_frame(const Frame& frame) {
 }
 
 void PackReassembler::close(Cause cause, Nanos now) {
-  if (state_ == State::Idle) return;
+  if (state_ != State::Idle) close_open(cause, now);
+}
+
+[[gnu::noinline]] void PackReassembler::close_open(Cause cause, Nanos now) {
   state_ = State::Idle;
   open_.acked = cause == Cause::Acked;
   if (open_.kind == Delivery::Kind::Single) check_single(cause, now);
@@ -206,7 +209,7 @@ void PackReassembler::check_single(Cause cause, Nanos now) {
   last_single_ = open_.bytes;
 }
 
-void PackReassembler::check_transfer(Cause cause, Nanos now) {
+[[gnu::noinline]] void PackReassembler::check_transfer(Cause cause, Nanos now) {
   transfer_.end();
   open_.retries = transfer_.incidents().repeats;
   open_.acked = transfer_.delivered();
@@ -233,7 +236,7 @@ void PackReassembler::check_transfer(Cause cause, Nanos now) {
   }
 }
 
-void PackReassembler::report_missing_ack(Cause cause, Nanos now, int tries, bool tries_used_up) {
+[[gnu::noinline]] void PackReassembler::report_missing_ack(Cause cause, Nanos now, int tries, bool tries_used_up) {
   const bool continued_at_once =
       cause == Cause::NextCommand && last_was_acked_ && (!timed_ || now - open_.sent < kRepeatDelay);
   if (!tries_used_up && is_cut_short(cause, now)) {

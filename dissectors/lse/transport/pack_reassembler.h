@@ -95,6 +95,7 @@ class PackReassembler {
   bool is(Delivery::Kind kind) const { return state_ != State::Idle && open_.kind == kind; }
 
   void close(Cause cause, Nanos now);
+  void close_open(Cause cause, Nanos now);
   void check_single(Cause cause, Nanos now);
   void check_transfer(Cause cause, Nanos now);
   void report_missing_ack(Cause cause, Nanos now, int tries, bool tries_used_up);

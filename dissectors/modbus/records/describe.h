@@ -9,6 +9,8 @@ namespace fieldtap::modbus {
 /// Adds the fields of a message, which may be incomplete. `request` is null except for a matched response. Returns the
 /// values in the message, if their address is known.
 Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu, const Request* request);
+/// The same, but faster, for a faultless read or write with MBAP.
+Block add_access_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu, const Request* request);
 /// Adds the objects of a response to function 43, which `storage` keeps.
 void add_identity(Record& record, const Pdu& pdu, Names::Values& storage);
 

@@ -18,9 +18,10 @@ bool needs_raw_pdu(const Pdu& pdu) {
 /// Adds fields at their places in the record's bytes, where ASCII takes two characters for a byte.
 class FieldPlacer {
  public:
-  FieldPlacer(Record& record, Framing framing, const Pdu& pdu)
+  FieldPlacer(Record& record, Framing framing, const Pdu& pdu, bool has_raw_pdu)
       : record_(record),
         pdu_(pdu),
+        has_raw_pdu_(has_raw_pdu),
         scale_(framing == Framing::Ascii ? 2 : 1),
         start_(has_mbap(framing) ? kMbapSize : 2 * scale_ - 1) {}
 
@@ -29,7 +30,7 @@ class FieldPlacer {
     return field.at(start_ + scale_ * at, scale_ * size);
   }
   Field& place_payload(Field& field, std::size_t size) const {
-    if (needs_raw_pdu(pdu_)) field.traits |= kDerived;
+    if (has_raw_pdu_) field.traits |= kDerived;
     return place(field, pdu_.bytes.size() - pdu_.payload.size(), size);
   }
   void number(const FieldDef& def, std::size_t at, std::size_t width, FieldTraits more = 0) {
@@ -40,6 +41,7 @@ class FieldPlacer {
  private:
   Record& record_;
   const Pdu& pdu_;
+  bool has_raw_pdu_;
   std::size_t scale_, start_;
 };
 
@@ -109,21 +111,35 @@ Block add_tail(Record& record, FieldPlacer& placer, const Pdu& pdu, const Reques
   return {};
 }
 
-}  // namespace
-
-[[gnu::flatten]] Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu,
-                                  const Request* request) {
-  FieldPlacer placer(record, framing, pdu);
+void add_head(Record& record, FieldPlacer& placer, Framing framing, const Adu& adu, const Pdu& pdu) {
   record.bytes = adu.bytes;
   record.add_text(kFraming, kFramingNames[static_cast<std::size_t>(framing)]);
   if (has_mbap(framing)) record.add(kTransaction, adu.transaction).at(0, 2);
   placer.unit(adu.unit);
   placer.place(record.add(kFunction, pdu.code()), 0, 1).with_traits(pdu.function->known() ? kDerived : kKey);
+}
+
+}  // namespace
+
+[[gnu::flatten]] Block add_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu,
+                                  const Request* request) {
+  const bool has_raw_pdu = needs_raw_pdu(pdu);
+  FieldPlacer placer(record, framing, pdu, has_raw_pdu);
+  add_head(record, placer, framing, adu, pdu);
   if (request != nullptr) add_from_request(record, pdu, *request);
   add_slots(placer, pdu);
   const Block block = add_tail(record, placer, pdu, request);
-  if (needs_raw_pdu(pdu)) placer.place(record.add_data(kRawPdu, pdu.bytes), 0, pdu.bytes.size());
+  if (has_raw_pdu) placer.place(record.add_data(kRawPdu, pdu.bytes), 0, pdu.bytes.size());
   return block;
+}
+
+/// The steps are the same, but with so much known beforehand, the compiler leaves out half of their instructions.
+Block add_access_fields(Record& record, Framing framing, const Adu& adu, const Pdu& pdu, const Request* request) {
+  FieldPlacer placer(record, Framing::Tcp, pdu, false);
+  add_head(record, placer, framing == Framing::Udp ? Framing::Udp : Framing::Tcp, adu, pdu);
+  if (request != nullptr) add_from_request(record, pdu, *request);
+  add_slots(placer, pdu);
+  return pdu.layout->tail == Tail::None ? Block{} : add_values(record, placer, pdu, request);
 }
 
 void add_identity(Record& record, const Pdu& pdu, Names::Values& storage) {

@@ -34,7 +34,7 @@ Reporter::Reporter(const DissectorSetup& setup, Framing framing)
     naming_ = std::make_unique<Naming>(Naming{std::move(names), {}});
 }
 
-const Conversation& Reporter::find_conversation(int unit) {
+[[gnu::noinline]] const Conversation& Reporter::find_conversation(int unit) {
   auto place = std::partition_point(conversations_.begin(), conversations_.end(),
                                     [&](const auto& entry) { return entry.first < unit; });
   if (place == conversations_.end() || place->first != unit) {
@@ -62,9 +62,7 @@ Record& Reporter::message(const Adu& adu, const Pdu& pdu, const Origin& origin, 
   Record& record = start(request != nullptr ? request->unit : adu.unit, *pdu.function->type, pdu.from, origin);
   const Block block = add_fields(record, framing_of(adu, framing_), adu, pdu, request);
   if (naming_ && block.table != Table::None) {
-    const bool written = pdu.from == kClient || !pdu.function->reads();
-    naming_->names.decode(adu.unit, block, written, naming_->values);
-    if (!naming_->values.list.empty()) record.add_named(kNamed, naming_->values.list);
+    add_names(record, adu.unit, block, pdu.from == kClient || !pdu.function->reads());
   } else if (record.type == &kDeviceIdentification && pdu.from == kServer) {
     if (!naming_) naming_ = std::make_unique<Naming>();
     add_identity(record, pdu, naming_->values);
@@ -72,6 +70,20 @@ Record& Reporter::message(const Adu& adu, const Pdu& pdu, const Origin& origin, 
     if (is_read_only_diagnostic(be16(pdu.bytes, 1))) record.traits = 0;
   }
   return record;
+}
+
+Record& Reporter::access(const Adu& adu, const Pdu& pdu, const Frame& frame, const Request* request) {
+  Record& record = start(adu.unit, *pdu.function->type, pdu.from, Origin::of(frame));
+  const Block block = add_access_fields(record, framing_, adu, pdu, request);
+  if (naming_ && block.table != Table::None) {
+    add_names(record, adu.unit, Block(block), pdu.from == kClient || !pdu.function->reads());
+  }
+  return record;
+}
+
+[[gnu::noinline]] void Reporter::add_names(Record& record, std::uint8_t unit, const Block& block, bool written) {
+  naming_->names.decode(unit, block, written, naming_->values);
+  if (!naming_->values.list.empty()) record.add_named(kNamed, naming_->values.list);
 }
 
 Record& Reporter::event(int unit, Role from, const Origin& origin) {

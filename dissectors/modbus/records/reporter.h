@@ -26,6 +26,8 @@ class Reporter {
 
   /// These fill the host's record, for the caller to add to and emit. A response is in its request's conversation.
   Record& message(const Adu& adu, const Pdu& pdu, const Origin& origin, const Request* request);
+  /// The same as `message`, for a faultless read or write with MBAP that fills one frame.
+  Record& access(const Adu& adu, const Pdu& pdu, const Frame& frame, const Request* request);
   Record& event(int unit, Role from, const Origin& origin);
   Record& garbage(int unit, Role from, Bytes bytes, const Origin& origin);
 
@@ -41,6 +43,7 @@ class Reporter {
     return latest_ != nullptr && latest_unit_ == unit ? *latest_ : find_conversation(unit);
   }
   const Conversation& find_conversation(int unit);
+  void add_names(Record& record, std::uint8_t unit, const Block& block, bool written);
   Record& start(int unit, const TypeDef& type, Role from, const Origin& origin);
 
   DissectorHost& host_;

@@ -12,18 +12,41 @@ void write_range(TextBuffer& out, std::int64_t address, std::int64_t quantity) {
   if (quantity > 1) out << ".." << address + quantity - 1;
 }
 
+/// In groups of eight, the first bit on the left.
+void write_bits(TextBuffer& out, const std::uint8_t* packed, std::size_t count) {
+  char* at = out.reserve(2 * kMaxBitsShown);
+  for (std::size_t done = 0; done < count; done += 8) {
+    if (done > 0) *at++ = ' ';
+    // Each byte of the product keeps one bit, and the sum carries it to that byte's top.
+    const std::uint64_t spread = packed[done / 8] * std::uint64_t{0x0101010101010101} & 0x8040201008040201;
+    write_digits(at, (spread + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101, 0);
+    at += std::min<std::size_t>(count - done, 8);
+  }
+  out.commit(at);
+}
+
+void write_registers(TextBuffer& out, const Field values, std::size_t count) {
+  char* at = out.reserve(kMaxRegistersShown * kMaxDigits);
+  for (std::size_t i = 0; i < count; ++i) {
+    at = write_short_decimal(at, static_cast<std::uint16_t>(values.item(i)));
+    *at++ = ' ';
+  }
+  out.commit(count > 0 ? at - 1 : at);
+}
+
 void write_values(TextBuffer& out, const Field& values) {
   const bool bits = values.packing == Packing::LowBitFirst;
   const std::size_t shown = std::min<std::size_t>(values.count, bits ? kMaxBitsShown : kMaxRegistersShown);
-  for (std::size_t i = 0; i < shown; ++i) {
-    if (i > 0 && (!bits || i % 8 == 0)) out << ' ';
-    out << static_cast<std::uint16_t>(values.item(i));
+  if (bits) {
+    write_bits(out, values.data().data(), shown);
+  } else {
+    write_registers(out, values, shown);
   }
   if (shown < values.count) out << " ...";
   if (values.count == 0) out << "no values";
 }
 
-void write_named(TextBuffer& out, std::span<const NamedValue> list) {
+[[gnu::noinline]] void write_named(TextBuffer& out, std::span<const NamedValue> list) {
   const std::size_t shown = std::min(list.size(), kMaxNamesShown);
   for (std::size_t i = 0; i < shown; ++i) {
     const NamedValue& value = list[i];
@@ -109,7 +132,7 @@ Hex hex_field(const Record& record, const FieldDef& def, int digits) {
   return {static_cast<std::uint64_t>(record.integer(def)), digits};
 }
 
-void write_other(const Record& record, TextBuffer& out) {
+[[gnu::noinline]] void write_other(const Record& record, TextBuffer& out) {
   const Field* field = record.find(kData);
   const Bytes data = field != nullptr ? field->data() : Bytes();
   if (record.type == &kDiagnostics) {
@@ -132,7 +155,7 @@ void write_other(const Record& record, TextBuffer& out) {
 
 }  // namespace
 
-void summarize(const Record& record, TextBuffer& out) {
+[[gnu::flatten]] void summarize(const Record& record, TextBuffer& out) {
   const CommonFields fields(record);
   if (fields.exception != nullptr) {
     if (fields.address != nullptr) {

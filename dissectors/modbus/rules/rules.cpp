@@ -27,7 +27,7 @@ constexpr void (*kRules[])(Inquiry&, const BusLog&) = {find_framing_mismatch,
 
 class ModbusDiagnoser final : public diagnosis::Diagnoser {
  public:
-  void observe(const Record& record) override { log_.observe(record); }
+  [[gnu::flatten]] void observe(const Record& record) override { log_.observe(record); }
 
   void conclude(Inquiry& inquiry) const override {
     for (const BusLog& bus : log_.buses()) {

@@ -41,7 +41,7 @@ void time_poll(UnitLog& unit, const Access& access, const Record& request) {
   }
 }
 
-void log_framing_flaws(UnitLog& unit, const Record& record) {
+[[gnu::noinline]] void log_framing_flaws(UnitLog& unit, const Record& record) {
   if (record.has(kBadCrc)) unit.swapped.of(record.from).add(record);
   if (record.has(kTruncated)) unit.truncated.of(record.from).add(record);
   if (record.has(kWrongFraming)) unit.foreign_framing.of(record.from).add(record);
@@ -57,9 +57,9 @@ void log_request(UnitLog& unit, const Record& record) {
   time_poll(unit, access, record);
   bus.previous = bus.latest;
   // The end of the client's address is its port, which tells its connections apart.
-  std::size_t client = 0;
-  for (const char c : record.source.substr(record.source.size() - std::min<std::size_t>(record.source.size(), 5)))
-    client = client << 8 | static_cast<unsigned char>(c);
+  const Bytes source = bytes_of(record.source);
+  const std::size_t client =
+      source.size() < 5 ? 0 : std::size_t{le32(source, source.size() - 5)} << 8 | source.back();
   bus.latest = {record.no, &unit, access, record.end_time, record.bytes.size(), client, record.asks};
   if (record.findings.empty()) return;
   log_framing_flaws(unit, record);
@@ -82,7 +82,7 @@ void log_exception(UnitLog& unit, const Record& record, const Access& access) {
   found->seen.add(record);
 }
 
-void log_late(UnitLog& unit, const Record& record, const Access& access) {
+[[gnu::noinline]] void log_late(UnitLog& unit, const Record& record, const Access& access) {
   BusLog& bus = *unit.bus;
   unit.late.add(record);
   bus.very_late += record.latency > 3 * unit.usual_latency + 100 * kMillisecond;
@@ -137,7 +137,7 @@ void log_mismatch(UnitLog& unit, const Record& record, const Access& access) {
   }
 }
 
-void log_flawed_response(UnitLog& unit, const Record& record) {
+[[gnu::noinline]] void log_flawed_response(UnitLog& unit, const Record& record) {
   BusLog& bus = *unit.bus;
   const Access access = Access::of(record);
   log_framing_flaws(unit, record);
@@ -203,7 +203,7 @@ bool lacks_only_its_unit(Bytes bytes, const BusLog::Pending& request) {
   return has_valid_crc(whole);
 }
 
-void log_garbage(UnitLog& unit, const Record& record) {
+[[gnu::noinline]] void log_garbage(UnitLog& unit, const Record& record) {
   BusLog& bus = *unit.bus;
   if (!record.has_finding_of(Severity::Warning)) return;
   ++bus.damage;
@@ -221,7 +221,7 @@ void log_garbage(UnitLog& unit, const Record& record) {
   bus.latest.disturbed = true;
 }
 
-void log_event(UnitLog& unit, const Record& record) {
+[[gnu::noinline]] void log_event(UnitLog& unit, const Record& record) {
   BusLog& bus = *unit.bus;
   // A tap sees stray bytes on healthy lines too, but here they are all that the program received for its request.
   if (record.link().whole_reads && record.from == kServer && bus.latest.open && record.has(kLinkNoise) &&
@@ -272,7 +272,7 @@ const PollLog* UnitLog::poll_of(const Access& access) const {
   return poll.sent > 0 && poll.access == access ? &poll : nullptr;
 }
 
-UnitLog& TrafficLog::add_unit(const Conversation& conversation) {
+[[gnu::noinline]] UnitLog& TrafficLog::add_unit(const Conversation& conversation) {
   BusLog*& bus = by_place_[{conversation.link, conversation.server}];
   if (bus == nullptr) bus = &buses_.emplace_back();
   UnitLog& unit = units_.emplace_back();

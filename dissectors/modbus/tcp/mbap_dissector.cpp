@@ -13,6 +13,7 @@
 #include "dissectors/modbus/prescan.h"
 #include "dissectors/modbus/serial/rtu_flaws.h"
 #include "dissectors/modbus/transactions/exchange.h"
+#include "dissectors/working_set.h"
 #include "fieldtap/common_findings.h"
 #include "fieldtap/text.h"
 
@@ -54,19 +55,14 @@ class MbapDissector final : public Dissector {
     sides_[1].from = opposite(sides_[0].from);
   }
 
-  bool feed(const Frame& frame) override {
-    if (sides_[0].from == Role::Unknown) survey({&frame, 1});
+  [[gnu::flatten]] bool feed(const Frame& frame) override {
     const bool forward = frame.direction == Direction::Forward;
     Side &side = sides_[forward ? 0 : 1], &other = sides_[forward ? 1 : 0];
-    if (!other.buffer.empty() && ended_by_reply(other, frame.data)) drain(other, true);
-    Bytes rest = frame.data;
-    while (side.buffer.empty() && side.in_sync) {
-      const std::size_t size = agreed_size(rest, side.from);
-      if (size == 0 || size > rest.size()) break;
-      deliver(side.from, {mbap_adu(rest.first(size)), Origin::of(frame)});
-      rest = rest.subspan(size);
+    if (!side.in_sync || !side.buffer.empty() || !other.buffer.empty() || !feed_usual(side.from, frame)) {
+      feed_any(side, other, frame);
+    } else if (exchange_.open().empty()) {
+      reporter().host().cancel_wake();
     }
-    if (!rest.empty()) feed_buffered(side, rest, frame);
     return true;
   }
 
@@ -98,6 +94,11 @@ class MbapDissector final : public Dissector {
     exchange_.finish(ending, now);
   }
 
+  void list_memory(WorkingSet& memory) const override {
+    memory.add(*this);
+    memory.add(exchange_.open().data(), sizeof(Exchange::Pending));
+  }
+
  private:
   struct Side {
     StreamBuffer buffer;
@@ -110,6 +111,27 @@ class MbapDissector final : public Dissector {
 
   Reporter& reporter() { return exchange_.reporter(); }
   bool datagrams() { return reporter().framing() == Framing::Udp; }
+
+  /// The short way for a frame that is exactly one faultless message. For any other it returns false.
+  bool feed_usual(Role from, const Frame& frame) {
+    const Bytes bytes = frame.data;
+    if (bytes.size() < kMinMbapAdu || !is_mbap_header(bytes) || declared_size(bytes) != bytes.size()) return false;
+    if (from == kClient) return exchange_.usual_request(mbap_adu(bytes), frame);
+    return from == kServer && exchange_.usual_response(mbap_adu(bytes), frame);
+  }
+
+  [[gnu::noinline]] void feed_any(Side& side, Side& other, const Frame& frame) {
+    if (side.from == Role::Unknown) survey({&frame, 1});
+    if (!other.buffer.empty() && ended_by_reply(other, frame.data)) drain(other, true);
+    Bytes rest = frame.data;
+    while (side.buffer.empty() && side.in_sync) {
+      const std::size_t size = agreed_size(rest, side.from);
+      if (size == 0 || size > rest.size()) break;
+      deliver(side.from, {mbap_adu(rest.first(size)), Origin::of(frame)});
+      rest = rest.subspan(size);
+    }
+    if (!rest.empty()) feed_buffered(side, rest, frame);
+  }
 
   void deliver(Role from, const FramedMessage& message) {
     if (from == kClient) {

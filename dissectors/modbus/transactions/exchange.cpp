@@ -23,6 +23,12 @@ bool has_framing_finding(const FramedMessage& message, const FindingDef& def) {
   return message.remark != nullptr && message.remark->def == &def;
 }
 
+/// A read or write of registers or bits that gets no finding of its own.
+bool is_faultless_access(const Pdu& pdu) {
+  return pdu.flaw == Flaw::None && pdu.bytes[0] < kExceptionBit && pdu.function->table != Table::None &&
+         pdu.address + pdu.quantity <= kAddressesPerTable;
+}
+
 void add_findings(Record& record, const FramedMessage& message, const Pdu& pdu, const Request* request) {
   if (message.remark != nullptr) record.findings.push_back(*message.remark);
   const bool reported =
@@ -65,13 +71,45 @@ std::uint64_t Exchange::request(const FramedMessage& message, bool may_overtake)
   if (!asks && !writes)
     record.flag(kBadValue, "a read was sent to unit 0, the broadcast address, so no unit will respond");
   request_before_ = std::exchange(latest_request_, reporter_.host().emit(record));
-  if (!asks) return latest_request_;
-
-  Pending& pending = open_.emplace_back(Pending{{adu, pdu}, latest_request_, message.origin.last});
-  // With MBAP, a device responds as unit 0, but a gateway treats unit 0 as a broadcast.
-  pending.excused = adu.unit == kBroadcastUnit && writes && !unit_zero_responds_;
-  reporter_.host().wake_at(pending.time + reporter_.timeout());
+  if (asks) await_response(adu, pdu, message.origin.last, writes);
   return latest_request_;
+}
+
+void Exchange::await_response(const Adu& adu, const Pdu& pdu, Nanos sent, bool writes) {
+  // With MBAP, a device responds as unit 0, but a gateway treats unit 0 as a broadcast.
+  const bool excused = adu.unit == kBroadcastUnit && writes && !unit_zero_responds_;
+  open_.push_back({{adu, pdu}, latest_request_, sent, excused});
+  reporter_.host().wake_at(sent + reporter_.timeout());
+}
+
+bool Exchange::usual_request(const Adu& adu, const Frame& frame) {
+  if (!open_.empty() || !overdue_.empty() || start_unseen_) return false;
+  const Pdu pdu(adu.pdu, kClient);
+  if (!is_faultless_access(pdu)) return false;
+  latest_transaction_ = adu.transaction;
+  Record& record = reporter_.access(adu, pdu, frame, nullptr);
+  record.asks = true;
+  const bool writes = (record.traits & kWrites) != 0;
+  request_before_ = std::exchange(latest_request_, reporter_.host().emit(record));
+  await_response(adu, pdu, frame.time, writes);
+  return true;
+}
+
+bool Exchange::usual_response(const Adu& adu, const Frame& frame) {
+  if (open_.size() != 1 || !overdue_.empty() || !timed()) return false;
+  const Pending request = open_[0];
+  const Nanos latency = std::max<Nanos>(0, frame.time - request.time);
+  if (request.transaction != adu.transaction || latency > reporter_.timeout()) return false;
+  const Pdu pdu(adu.pdu, kServer);
+  if (!is_faultless_access(pdu) || request.mismatch(adu.unit, pdu) != Request::Mismatch::None) return false;
+  open_.clear();
+  matched_transaction_ = adu.transaction;
+  unit_zero_responds_ |= adu.unit == kBroadcastUnit;
+  Record& record = reporter_.access(adu, pdu, frame, &request);
+  record.request = request.no;
+  record.latency = latency;
+  reporter_.host().emit(record);
+  return true;
 }
 
 void Exchange::prepare_for_request(const FramedMessage& message, bool may_overtake) {

@@ -58,6 +58,10 @@ class Exchange {
   void response(const FramedMessage& message, bool early = false);
   /// Like `response`. `request_no` is the `no` of its request if the caller knows it, or 0.
   void respond(const FramedMessage& message, bool early, std::uint64_t request_no);
+  /// Short ways for healthy traffic with MBAP, where each request has its response before the next. For a message that
+  /// is not like that, they do nothing and return false. Otherwise they do the same as `request` and `response`.
+  bool usual_request(const Adu& adu, const Frame& frame);
+  bool usual_response(const Adu& adu, const Frame& frame);
   /// The latest or second-latest request, if it is overdue; otherwise null.
   const Pending* latest_overdue() const;
   /// Previews a message that is not complete yet.
@@ -90,6 +94,7 @@ class Exchange {
   Match match(const Adu& adu, const Pdu& pdu, bool must_fit);
   Match find_by_number(std::uint64_t no);
   Match match_ignoring_transaction(const FramedMessage& message, const Pdu& pdu);
+  void await_response(const Adu& adu, const Pdu& pdu, Nanos sent, bool writes);
   void prepare_for_request(const FramedMessage& message, bool may_overtake);
   void time_out_open_requests(Nanos now, bool may_overtake);
   void drop_overdue_with_same_id(const Adu& adu);
