@@ -28,6 +28,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<BOOL:${FIELDTAP_WERROR}>:-Werror>)
 # GCC 12 sees overflows in libstdc++'s own string and vector code that are not there (GCC bugs 105329 and 100366).
 add_compile_options("$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-stringop-overread;-Wno-array-bounds>")
+# Without this, a prefetch for writing is compiled as one for reading. Processors that lack the instruction ignore it.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_compile_options(-mprfchw)
+endif()
 
 include(GNUInstallDirs)
 include(cmake/rooms.cmake)

@@ -30,6 +30,14 @@ class Arena {
   FIELDTAP_INLINE Bytes copy(Bytes bytes) { return {copy(bytes.data(), bytes.size()), bytes.size()}; }
   FIELDTAP_INLINE std::string_view copy(std::string_view text) { return {copy(text.data(), text.size()), text.size()}; }
 
+  /// For an arena that another thread has read: takes the coming memory back from that core's cache, ahead of time.
+  FIELDTAP_INLINE void prefetch() const {
+    constexpr std::ptrdiff_t kAhead = 8 * kCacheLine;
+    if (end_ - next_ <= 2 * kAhead) return;
+    __builtin_prefetch(next_ + kAhead, 1);
+    __builtin_prefetch(next_ + kAhead + kCacheLine, 1);
+  }
+
   /// Whether the capacity has been exceeded.
   bool overflowed() const { return !blocks_.empty(); }
   void clear() {

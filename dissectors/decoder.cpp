@@ -45,6 +45,11 @@ class alignas(kCacheLine) Decoder::Pipeline final : net::FlowListener {
 
   void on_frames(std::span<const Frame> frames) {
     for (std::size_t i = 0; i < frames.size(); ++i) {
+      // The frames may have been read by another core.
+      if (constexpr std::size_t kAhead = 16; i + 2 * kAhead < frames.size()) {
+        __builtin_prefetch(&frames[i + 2 * kAhead]);
+        __builtin_prefetch(frames[i + kAhead].data.data());
+      }
       if (flows_.outgrows_cache()) flows_.prefetch(frames.subspan(i));
       on_frame(frames[i]);
     }

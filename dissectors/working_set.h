@@ -22,6 +22,11 @@ class WorkingSet {
   void add(const Object& object) {
     add(&object, sizeof object);
   }
+  /// For an object whose later members are seldom used.
+  template <class Member>
+  void add_up_to(const void* object, const Member& last) {
+    add(object, static_cast<std::size_t>(reinterpret_cast<const char*>(&last + 1) - static_cast<const char*>(object)));
+  }
 
   FIELDTAP_INLINE void prefetch() const {
     for (std::size_t range = 0; range < count_; ++range) {

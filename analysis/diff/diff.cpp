@@ -151,7 +151,22 @@ class Differ {
       }
     }
     ++(b == nullptr ? result_.missing : a == nullptr ? result_.added : result_.changed);
+    difference.changes.shrink_to_fit();
+    count_memory(difference);
     result_.differences.push_back(std::move(difference));
+  }
+
+  void count_memory(const Difference& difference) {
+    // The list is copied when it grows, and when it is sorted.
+    memory_ += 2 * sizeof difference;
+    for (const FieldChange& change : difference.changes) {
+      memory_ += sizeof change + 16 + heap_memory_of(change.name);
+      for (const auto* value : {&change.a, &change.b}) memory_ += *value ? heap_memory_of(**value) : 0;
+    }
+    if (memory_ <= kMaxMemoryOfDifferences) return;
+    throw Error(fmt::format("the captures have over {}, which is more than diff can hold; select fewer messages with "
+                            "--filter, or leave out the values that vary with --ignore",
+                            counted(result_.differences.size(), "difference")));
   }
 
   Nanos offset_of(const Difference& difference) const {
@@ -160,6 +175,7 @@ class Differ {
 
   DiffResult& result_;
   std::optional<Nanos> tolerance_;
+  std::size_t memory_ = 0;
 };
 
 }  // namespace

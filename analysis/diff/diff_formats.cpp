@@ -53,9 +53,8 @@ void write_side(JsonWriter& json, std::string_view key, const TraceMessage* mess
   json.key("summary").text(message->summary).close('}');
 }
 
-}  // namespace
-
-void append_diff_text(TextBuffer& out, const DiffResult& result, bool colour, std::size_t max_shown) {
+/// `output`, if there is one, owns the buffer, and is flushed along the way.
+void write_diff_text(TextBuffer& out, Output* output, const DiffResult& result, bool colour, std::size_t max_shown) {
   const Palette palette = Palette::of(colour);
   if (result.differences.empty()) {
     out << palette.good << "EQUAL: " << result.equal << (result.equal == 1 ? " message matches." : " messages match.")
@@ -73,13 +72,14 @@ void append_diff_text(TextBuffer& out, const DiffResult& result, bool colour, st
       out << '\n' << palette.bold << printable(heading) << palette.plain << '\n';
     }
     append_difference(out, difference, result, palette);
+    if (output != nullptr) output->flush_if_full();
   }
   if (result.differences.size() > max_shown) {
     out << "\n... and " << result.differences.size() - max_shown << " more; use --all to list everything\n";
   }
 }
 
-void append_diff_json(TextBuffer& out, const DiffResult& result) {
+void write_diff_json(TextBuffer& out, Output* output, const DiffResult& result) {
   JsonWriter json(out);
   json.open('{').key("equal").value(result.differences.empty()).key("matching").count(result.equal);
   json.key("changed").count(result.changed).key("missing").count(result.missing).key("added").count(result.added);
@@ -103,9 +103,22 @@ void append_diff_json(TextBuffer& out, const DiffResult& result) {
       json.close('}');
     }
     json.close(']').close('}');
+    if (output != nullptr) output->flush_if_full();
   }
   json.close(']').close('}');
   out << '\n';
 }
+
+}  // namespace
+
+void append_diff_text(TextBuffer& out, const DiffResult& result, bool colour, std::size_t max_shown) {
+  write_diff_text(out, nullptr, result, colour, max_shown);
+}
+void append_diff_json(TextBuffer& out, const DiffResult& result) { write_diff_json(out, nullptr, result); }
+
+void print_diff_text(Output& output, const DiffResult& result, std::size_t max_shown) {
+  write_diff_text(output.buffer(), &output, result, output.wants_colour(), max_shown);
+}
+void print_diff_json(Output& output, const DiffResult& result) { write_diff_json(output.buffer(), &output, result); }
 
 }  // namespace fieldtap

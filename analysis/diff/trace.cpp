@@ -67,6 +67,7 @@ TraceMessage Trace::reduce(const Record& record) const {
   }
   message.subject = std::hash<std::string>()(subject);
   message.content = std::hash<std::string>()(subject + message.fields);
+  message.fields.shrink_to_fit();
   message.summary = record.summary();
   return message;
 }
@@ -81,17 +82,23 @@ void Trace::on_record(const Record& record) {
   if (is_new) conversations_.push_back({record.conversation});
   TraceConversation& conversation = conversations_[place->second];
   TraceMessage message = reduce(record);
+  const std::size_t memory = sizeof message + heap_memory_of(message.fields) + heap_memory_of(message.summary);
   if (failed || (record.traits & kKeepAlive) != 0) {
+    constexpr std::size_t kMapNodeOverhead = 56;
     const std::uint64_t content = message.content;
-    size_ += (failed ? conversation.events : conversation.keep_alives).try_emplace(content, std::move(message)).second;
+    auto& kinds = failed ? conversation.events : conversation.keep_alives;
+    if (!kinds.try_emplace(content, std::move(message)).second) return;
+    memory_ += kMapNodeOverhead;
   } else {
     conversation.messages[static_cast<std::size_t>(record.from)].push_back(std::move(message));
-    ++size_;
   }
-  if (size_ > kMaxMessages) {
-    throw Error(
-        fmt::format("diff can compare at most {} messages per capture; select fewer with --filter", kMaxMessages));
+  memory_ += memory;
+  if (memory_ > kMaxMemory) {
+    throw Error(fmt::format(
+        "diff can hold {} MB of each capture, which is only the first {} of this one; select fewer with --filter",
+        kMaxMemory / 1'000'000, counted(size_, "message")));
   }
+  ++size_;
 }
 
 }  // namespace fieldtap

@@ -30,10 +30,17 @@ struct TraceConversation {
   std::map<std::uint64_t, TraceMessage> events = {};
 };
 
+/// What a string takes beyond its own object, with the allocator's overhead.
+inline std::size_t heap_memory_of(const std::string& text) {
+  return text.capacity() > std::string().capacity() ? text.capacity() + 24 : 0;
+}
+
 /// Collects the messages of one side of a diff.
 class Trace final : public RecordSink {
  public:
-  static constexpr std::size_t kMaxMessages = 5'000'000;
+  /// With two traces, their alignment and their differences, `diff` stays below 1 GB.
+  static constexpr std::size_t kMaxMemory = 280'000'000;
+  [[deprecated("kMaxMemory is reached first")]] static constexpr std::size_t kMaxMessages = 5'000'000;
 
   /// `ignored` holds fields ("value", "lse.value"), message types, or "finding". Throws Error for any other word.
   explicit Trace(const std::vector<std::string>& ignored = {});
@@ -53,7 +60,7 @@ class Trace final : public RecordSink {
   std::vector<IgnoredName> ignored_fields_, ignored_types_;
   std::vector<TraceConversation> conversations_;
   std::map<std::uint32_t, std::size_t> places_;
-  std::size_t size_ = 0;
+  std::size_t size_ = 0, memory_ = 0;
 };
 
 }  // namespace fieldtap

@@ -42,6 +42,9 @@ void RecordBatch::add(const Record& record) {
   if (records_.empty()) records_.reserve(kMaxRecords);
   Record& copy = size_ < records_.size() ? records_[size_] : records_.emplace_back();
   ++size_;
+  // The other core has read this memory. Writing would wait for each line to come back.
+  if (constexpr std::size_t kAhead = 3; size_ + kAhead < records_.size()) prefetch<1>(records_[size_ + kAhead]);
+  contents_.prefetch();
   const Bytes message = contents_.copy(record.bytes);
   copy.assign(record, [&](const Field& field) { return copy_items(field, record.bytes, message); });
   copy.bytes = message;

@@ -19,6 +19,14 @@ class alignas(kCacheLine) RecordBatch {
   }
   std::span<const Record> records() const { return {records_.data(), size_}; }
 
+  /// Fetches the part of a record that is usually in use: the start, and the first eight fields.
+  template <int ForWriting>
+  FIELDTAP_INLINE static void prefetch(const Record& record) {
+    const char* start = reinterpret_cast<const char*>(&record);
+#pragma GCC unroll 8
+    for (std::size_t line = 0; line < 8; ++line) __builtin_prefetch(start + line * kCacheLine, ForWriting);
+  }
+
  private:
   const void* copy_items(const Field& field, Bytes old_message, Bytes new_message);
   const void* copy_list(const Field& field);

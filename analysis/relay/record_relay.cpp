@@ -5,18 +5,21 @@
 
 #include "analysis/relay/record_batch.h"
 #include "base/batch_ring.h"
+#include "base/platform/process.h"
 
 namespace fieldtap {
 namespace {
 
 void deliver_batch(std::span<const Record> records, RecordSink& sink) {
   // The records come from the other core's cache, and with many conversations, their state comes from memory.
-  constexpr std::size_t kStep = 4;
+  constexpr std::size_t kStep = 3;
   for (std::size_t i = 0; i < records.size(); ++i) {
-    if (i + 2 * kStep < records.size()) {
+    if (i + 3 * kStep < records.size()) {
+      RecordBatch::prefetch<0>(records[i + 3 * kStep]);
+      __builtin_prefetch(records[i + 2 * kStep].conversation);
+      __builtin_prefetch(records[i + 2 * kStep].bytes.data());
       const Conversation* coming = records[i + kStep].conversation;
       if (coming != records[i + kStep - 1].conversation) sink.prefetch(*coming);
-      __builtin_prefetch(records[i + 2 * kStep].conversation);
     }
     sink.on_record(records[i]);
   }
@@ -57,6 +60,7 @@ class alignas(kCacheLine) RecordRelay::Worker {
   }
 
   void deliver_all(RecordSink& target) {
+    platform::mark_as_helper_thread();
     try {
       for (; const RecordBatch* batch = ring_.start_reading(); ring_.finish_reading()) {
         deliver_batch(batch->records(), target);

@@ -56,27 +56,34 @@ bool FramePage::has_room_for(const Frame& frame) const {
                             frame.no <= base_no_ + std::numeric_limits<std::uint32_t>::max());
 }
 
+void FramePage::spill_to(Spill& spill) {
+  on_disk_ = {spill.take(times_), spill.take(numbers_), spill.take(offsets_), spill.take(packed_)};
+}
+
 Frame FramePage::at(std::size_t index) const {
-  Unpacker in(packed_.data() + offsets_[index]);
+  const auto offsets = on_disk_.offsets.or_else(offsets_);
+  const Bytes packed = on_disk_.packed.or_else(packed_);
+  Unpacker in(packed.data() + offsets[index]);
   Frame frame;
-  frame.time = times_[index];
+  frame.time = on_disk_.times.or_else(times_)[index];
   frame.link = links_[in.number()];
   const std::uint32_t bits = in.small();
   frame.kind = static_cast<FrameKind>(bits & 3);
   frame.direction = static_cast<Direction>(bits >> 2 & 3);
-  frame.no = (bits >> 4 & 1) != 0 ? 0 : base_no_ + numbers_[index];
+  frame.no = (bits >> 4 & 1) != 0 ? 0 : base_no_ + on_disk_.numbers.or_else(numbers_)[index];
   frame.notice = static_cast<Notice>(bits >> 5);
   frame.wire_length = in.small();
   if (frame.kind == FrameKind::Can) frame.can = unpack_can_header(in);
-  frame.data = {in.position(), packed_.data() + (index + 1 < size() ? offsets_[index + 1] : packed_.size())};
+  frame.data = {in.position(), packed.data() + (index + 1 < size() ? offsets[index + 1] : packed.size())};
   return frame;
 }
 
 std::optional<Frame> FramePage::find(std::uint64_t no) const {
   if (no == 0 || no < base_no_ || no > last_no_) return std::nullopt;
   std::size_t index = no - base_no_;
-  const bool dense = index < size() && numbers_[index] == index && (index == 0 || numbers_[index - 1] != index);
-  if (!dense) index = std::lower_bound(numbers_.begin(), numbers_.end(), no - base_no_) - numbers_.begin();
+  const auto numbers = on_disk_.numbers.or_else(numbers_);
+  const bool dense = index < size() && numbers[index] == index && (index == 0 || numbers[index - 1] != index);
+  if (!dense) index = std::lower_bound(numbers.begin(), numbers.end(), no - base_no_) - numbers.begin();
   if (index == size()) return std::nullopt;
   const Frame frame = at(index);
   return frame.no == no ? std::optional(frame) : std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "analysis/store/spill.h"
 #include "fieldtap/frame.h"
 
 namespace fieldtap::store {
@@ -14,8 +15,10 @@ class FramePage {
   /// Empties it for the frames that follow, keeping the memory.
   void start_next();
   bool has_room_for(const Frame& frame) const;
+  /// Moves its contents to disk, as far as there is room. Nothing can be appended after that.
+  void spill_to(Spill& spill);
 
-  std::size_t size() const { return times_.size(); }
+  std::size_t size() const { return times_.size() + on_disk_.times.size(); }
   Frame at(std::size_t index) const;
   std::optional<Frame> find(std::uint64_t no) const;
   std::uint64_t last_no() const { return last_no_; }
@@ -28,6 +31,11 @@ class FramePage {
   std::vector<std::uint32_t> offsets_;
   std::vector<const LinkInfo*> links_;
   ByteVector packed_;
+  struct {
+    Spilled<Nanos> times;
+    Spilled<std::uint32_t> numbers, offsets;
+    Spilled<std::uint8_t> packed;
+  } on_disk_;
 };
 
 }  // namespace fieldtap::store

@@ -23,7 +23,10 @@ class StoreIntake final : public Intake, RecordSink {
         cancelled_(cancelled),
         publish_(std::move(publish)),
         store_(options.profile.settings.maps, options.live ? options.memory_limit : Store::kUnlimited),
-        decoder_(options.profile.settings, *this) {}
+        decoder_(options.profile.settings, *this) {
+    if (options.live || options.spill_folder.empty()) return;
+    store_.spill_beyond(options.spill_threshold, std::make_shared<Spill>(options.spill_folder));
+  }
 
   void on_frame(const Frame& frame) override {
     constexpr std::uint64_t kFramesBetweenClockReads = 256;
@@ -43,8 +46,10 @@ class StoreIntake final : public Intake, RecordSink {
       if (count % kFramesBetweenProgressReads == 0) progress_ = source.progress();
       on_frame(frame);
       if (!options_.live && store_.memory() > options_.memory_limit) {
-        throw Error("only the first " + std::to_string(frame.no) +
-                    " frames fit in memory; use `fieldtap check` for the whole file, or split the file");
+        const std::string room =
+            options_.spill_folder.empty() ? "memory" : "memory and in the free space of " + options_.spill_folder;
+        throw Error("only the first " + std::to_string(frame.no) + " frames fit in " + room +
+                    "; use `fieldtap check` for the whole file, or split the file");
       }
     }
   }

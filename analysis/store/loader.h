@@ -32,6 +32,10 @@ struct LoadOptions {
   bool live = false;
   /// Called on the worker thread when there is a new state.
   std::function<void()> on_news;
+  /// Unless the input is live, pages go to temporary files in this folder once they take `spill_threshold`. Empty for
+  /// memory only.
+  std::string spill_folder = {};
+  std::size_t spill_threshold = std::size_t{128} << 20;
 };
 
 /// Fills a store on a worker thread.

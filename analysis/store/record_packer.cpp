@@ -124,16 +124,24 @@ void RecordPacker::append(const Record& record, const std::optional<Frame>& last
   pack_findings(record);
 }
 
-std::shared_ptr<const RecordPage> RecordPacker::page() const {
+std::shared_ptr<const RecordPage> RecordPacker::page() const { return copy_page(); }
+
+std::shared_ptr<RecordPage> RecordPacker::copy_page() const {
   auto copy = std::make_shared<RecordPage>(page_);
   build_index(*copy, worst_);
   return copy;
 }
 
 void RecordPacker::start_next(const DeviceSet& devices) {
+  start_next_without_checkpoint();
+  page_.devices_before = devices;
+  page_.is_checkpoint = true;
+}
+
+void RecordPacker::start_next_without_checkpoint() {
   RecordPage next;
   next.latest_so_far = page_.latest_so_far;
-  next.devices_before = devices;
+  next.is_checkpoint = false;
   page_ = std::move(next);
   worst_.clear();
   shapes_.clear();

@@ -13,8 +13,11 @@ class RecordPacker {
   void append(const Record& record, const std::optional<Frame>& last_frame);
   /// A copy of the page so far, indexed.
   std::shared_ptr<const RecordPage> page() const;
+  /// The same, for a caller that will change it.
+  std::shared_ptr<RecordPage> copy_page() const;
   /// Starts the next page. `devices` is their state before its first record.
   void start_next(const DeviceSet& devices);
+  void start_next_without_checkpoint();
 
   bool empty() const { return page_.times.empty(); }
   bool full() const;

@@ -1,16 +1,14 @@
 #include "analysis/store/record_page.h"
 
-#include <algorithm>
-
 #include "analysis/store/packing.h"
 
 namespace fieldtap::store {
 
 Outline RecordPage::outline(std::size_t index) const {
-  Unpacker in(packed.data() + offsets[index]);
+  Unpacker in(packed_record(index));
   Outline found;
   found.no = first_no + index;
-  found.time = times[index];
+  found.time = all_times()[index];
   found.lane = in.small();
   found.end_time = found.time + in.signed_number();
   const std::int64_t back = in.signed_number();
@@ -18,9 +16,15 @@ Outline RecordPage::outline(std::size_t index) const {
   return found;
 }
 
-std::span<const Run> RecordPage::runs_of(Lane lane) const {
-  const auto first = std::partition_point(runs.begin(), runs.end(), [lane](const Run& run) { return run.lane < lane; });
-  return {first, std::find_if(first, runs.end(), [lane](const Run& run) { return run.lane != lane; })};
+void RecordPage::spill_to(Spill& spill) {
+  on_disk = {spill.take(times),
+             spill.take(order),
+             runs.size() > kMaxRunsInMemory ? spill.take(runs) : Spilled<Run>(),
+             spill.take(offsets),
+             spill.take(packed),
+             spill.take(strings),
+             spill.take(shapes),
+             spill.take(shape_fields)};
 }
 
 std::size_t RecordPage::memory() const {

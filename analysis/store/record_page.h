@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+
+#include "analysis/store/spill.h"
 #include "dissectors/device_set.h"
 
 namespace fieldtap::store {
@@ -25,6 +28,16 @@ struct Run {
   std::uint16_t first_index = 0, last_index = 0;  ///< copies from the order, which is a cache miss away
 };
 
+/// Of runs that are sorted by lane.
+template <class AnyRun>
+std::span<const AnyRun> part_of_lane(std::span<const AnyRun> runs, Lane lane) {
+  const auto first = std::partition_point(runs.begin(), runs.end(), [lane](const AnyRun& run) { return run.lane < lane; });
+  return {first, std::find_if(first, runs.end(), [lane](const AnyRun& run) { return run.lane != lane; })};
+}
+
+/// The timeline reads the runs of every page in view, so up to this many stay in memory.
+inline constexpr std::size_t kMaxRunsInMemory = 64;
+
 /// What the timeline needs of a record, without the cost of rebuilding it.
 struct Outline {
   std::uint64_t no = 0, request = 0;
@@ -33,6 +46,7 @@ struct Outline {
 };
 
 /// A run of records, packed, with an index by lane and time. It never changes once a Trace holds it.
+/// If its store spills to disk, the vectors may be empty. The member functions work in either case.
 struct RecordPage {
   static constexpr std::size_t kCapacity = 4096;
 
@@ -62,12 +76,32 @@ struct RecordPage {
   std::uint64_t oldest_request = std::numeric_limits<std::uint64_t>::max();  ///< that a record here answers
   std::uint64_t oldest_frame = std::numeric_limits<std::uint64_t>::max();    ///< whose bytes a record here borrows
   DeviceSet devices_before;
+  bool is_checkpoint = true;  ///< whether `devices_before` is set; of the pages on disk, only some have it
 
-  std::size_t size() const { return times.size(); }
+  struct {
+    Spilled<Nanos> times;
+    Spilled<std::uint16_t> order;
+    Spilled<Run> runs;
+    Spilled<std::uint32_t> offsets;
+    Spilled<std::uint8_t> packed, strings;
+    Spilled<Shape> shapes;
+    Spilled<Field> shape_fields;
+  } on_disk;
+
+  std::size_t size() const { return times.size() + on_disk.times.size(); }
   std::uint64_t last_no() const { return first_no + size() - 1; }
+  std::span<const Nanos> all_times() const { return on_disk.times.or_else(times); }
+  std::span<const Run> all_runs() const { return on_disk.runs.or_else(runs); }
+  const std::uint8_t* packed_record(std::size_t index) const {
+    return on_disk.packed.or_else(packed).data() + on_disk.offsets.or_else(offsets)[index];
+  }
   Outline outline(std::size_t index) const;
-  std::span<const Run> runs_of(Lane lane) const;
-  std::span<const std::uint16_t> indices_of(const Run& run) const { return {order.data() + run.begin, run.count}; }
+  std::span<const Run> runs_of(Lane lane) const { return part_of_lane(all_runs(), lane); }
+  std::span<const std::uint16_t> indices_of(const Run& run) const {
+    return on_disk.order.or_else(order).subspan(run.begin, run.count);
+  }
+  /// Moves its contents to disk, as far as there is room.
+  void spill_to(Spill& spill);
   /// Without the snapshot of the devices, which shares its memory with others.
   std::size_t memory() const;
 };

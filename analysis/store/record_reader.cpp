@@ -10,12 +10,12 @@ const Record& RecordReader::read(const Trace& trace, std::uint64_t no) {
 }
 
 const Record& RecordReader::read(const Trace& trace, const RecordPage& page, std::size_t index) {
-  page_ = &page;
-  in_ = Unpacker(page.packed.data() + page.offsets[index]);
+  strings_ = page.on_disk.strings.or_else(page.strings).data();
+  in_ = Unpacker(page.packed_record(index));
   const Lane lane = in_.small();
-  const Nanos time = page.times[index], duration = in_.signed_number();
+  const Nanos time = page.all_times()[index], duration = in_.signed_number();
   const std::int64_t back = in_.signed_number();
-  const RecordPage::Shape& shape = page.shapes[in_.number()];
+  const RecordPage::Shape& shape = page.on_disk.shapes.or_else(page.shapes)[in_.number()];
 
   record_.reset(*trace.conversations[conversation_of(lane)].conversation, *shape.type, role_of(lane), time,
                 time + duration);
@@ -30,9 +30,8 @@ const Record& RecordReader::read(const Trace& trace, const RecordPage& page, std
   read_bytes(trace);
   record_.source = read_string();
   record_.destination = read_string();
-  for (std::size_t i = 0; i < shape.field_count; ++i) {
-    read_field(record_.add(page.shape_fields[shape.first_field + i]), lists_[i]);
-  }
+  const auto fields = page.on_disk.shape_fields.or_else(page.shape_fields).subspan(shape.first_field, shape.field_count);
+  for (std::size_t i = 0; i < fields.size(); ++i) read_field(record_.add(fields[i]), lists_[i]);
   for (std::uint64_t left = in_.number(); left > 0; --left) {
     const std::uint64_t kind = in_.number();
     record_.flag(*page.finding_defs[kind >> 2], static_cast<Severity>(kind & 3), std::string(read_string()));
@@ -43,7 +42,7 @@ const Record& RecordReader::read(const Trace& trace, const RecordPage& page, std
 std::string_view RecordReader::read_string() {
   const std::uint64_t place = in_.number();
   if (place == 0) return "";
-  Unpacker string(page_->strings.data() + place - 1);
+  Unpacker string(strings_ + place - 1);
   return chars_of(string.bytes(string.number()));
 }
 

@@ -27,7 +27,7 @@ class RecordReader {
   const void* read_items(const Field& field, Lists& lists);
   NamedValue read_named();
 
-  const RecordPage* page_ = nullptr;
+  const std::uint8_t* strings_ = nullptr;  ///< of the page
   Unpacker in_{nullptr};
   Record record_;
   std::vector<std::uint64_t> frames_;

@@ -17,6 +17,12 @@ Store::Store(NameMaps maps, std::size_t memory_limit)
   records_.start_next(devices_);
 }
 
+void Store::spill_beyond(std::size_t memory, std::shared_ptr<Spill> spill) {
+  assert(memory_limit_ == kUnlimited);
+  spill_threshold_ = memory;
+  spill_ = std::move(spill);
+}
+
 void Store::on_frame(const Frame& frame) {
   if (!frames_.has_room_for(frame)) {
     seal_frames();
@@ -35,7 +41,7 @@ void Store::on_record(const Record& record) {
     seal_records();
     keep_within_limit();
   }
-  adopted_ = record;
+  adopted_.assign(record, [](const Field& field) { return field.items; });
   adopted_.conversation = adopt(record.conversation);
   ++sealed_.conversations[record.conversation->id].records[static_cast<std::size_t>(record.from)];
 
@@ -60,7 +66,8 @@ std::shared_ptr<const Trace> Store::snapshot() const {
 }
 
 const LinkInfo* Store::adopt(const LinkInfo* link) {
-  if (const auto known = links_.find(link); known != links_.end()) return known->second;
+  if (link == latest_link_.first || link == latest_link_.second) return latest_link_.second;
+  if (const auto known = links_.find(link); known != links_.end()) return (latest_link_ = *known).second;
   const LinkInfo* own = &copies_->links.emplace_back(*link);
   return links_[link] = links_[own] = own;
 }
@@ -76,14 +83,41 @@ const Conversation* Store::adopt(const Conversation* conversation) {
   return own;
 }
 
+bool Store::spills() {
+  if (!sealed_.spill && sealed_.memory > spill_threshold_) sealed_.spill = spill_;
+  return sealed_.spill != nullptr;
+}
+
 void Store::seal_frames() {
-  sealed_.memory += sealed_.frame_pages.emplace_back(std::make_shared<FramePage>(frames_))->memory();
+  auto page = std::make_shared<FramePage>(frames_);
+  if (spills()) page->spill_to(*spill_);
+  sealed_.memory += sealed_.frame_pages.emplace_back(std::move(page))->memory();
   frames_.start_next();
 }
 
 void Store::seal_records() {
-  sealed_.memory += sealed_.record_pages.emplace_back(records_.page())->memory();
+  auto page = records_.copy_page();
+  if (spills()) page->spill_to(*spill_);
+  sealed_.memory += sealed_.record_pages.emplace_back(std::move(page))->memory();
+  group_pages();
+
+  // Mirrors cannot go to disk. Fewer checkpoints take less memory, but a device's state takes longer to rebuild.
+  constexpr std::size_t kMinPagesPerCheckpoint = 4, kDevicesPerPage = 8;
+  const std::size_t period = std::max(kMinPagesPerCheckpoint, devices_.devices().size() / kDevicesPerPage);
+  if (spills() && ++pages_since_checkpoint_ < period) return records_.start_next_without_checkpoint();
+  pages_since_checkpoint_ = 0;
   records_.start_next(devices_);
+}
+
+void Store::group_pages() {
+  if (sealed_.first_no() != 1) return;
+  for (std::size_t level = 0; level < PageGroup::kLevels; ++level) {
+    if (sealed_.record_pages.size() % PageGroup::pages_at(level) != 0) return;
+    auto group = level == 0 ? PageGroup::of(std::span(sealed_.record_pages).last(PageGroup::kParts))
+                            : PageGroup::of(std::span(sealed_.groups[level - 1]).last(PageGroup::kParts));
+    if (spills()) group->spill_to(*spill_);
+    sealed_.memory += sealed_.groups[level].emplace_back(std::move(group))->memory();
+  }
 }
 
 void Store::keep_within_limit() {
@@ -114,6 +148,11 @@ void Store::drop_frame_page() {
 }
 
 void Store::drop_record_pages(std::size_t count) {
+  if (count == 0) return;
+  for (auto& level : sealed_.groups) {
+    for (const auto& group : level) sealed_.memory -= group->memory();
+    level.clear();
+  }
   auto& pages = sealed_.record_pages;
   for (std::size_t i = 0; i < count; ++i) sealed_.memory -= pages[i]->memory();
   pages.erase(pages.begin(), pages.begin() + static_cast<std::ptrdiff_t>(count));

@@ -5,7 +5,7 @@
 
 namespace fieldtap::store {
 
-/// Keeps frames and records compactly in memory.
+/// Keeps frames and records compactly, in memory and, if asked to, on disk.
 ///
 /// Frames and records are packed into separate pages of up to 4096 items. One page of each kind is open. When it is
 /// full it is sealed, and never changes again. A snapshot (Trace) shares the sealed pages and copies the open ones, so
@@ -21,6 +21,10 @@ class Store final : public FrameSink, public RecordSink {
 
   /// Beyond `memory_limit`, the oldest pages are dropped.
   explicit Store(NameMaps maps = {}, std::size_t memory_limit = kUnlimited);
+
+  /// Once the pages take more than `memory`, further ones go to `spill`. What does not fit there stays in memory. Only
+  /// for a store without a limit, since a spill never shrinks.
+  void spill_beyond(std::size_t memory, std::shared_ptr<Spill> spill);
 
   /// A frame must come before its records.
   void on_frame(const Frame& frame) override;
@@ -38,16 +42,22 @@ class Store final : public FrameSink, public RecordSink {
  private:
   struct Copies;
 
+  bool spills();
   void seal_frames();
   void seal_records();
+  void group_pages();
   void keep_within_limit();
   void drop_frame_page();
   void drop_record_pages(std::size_t count);
   void cover(Nanos from, Nanos to);
 
   std::size_t memory_limit_;
+  std::size_t spill_threshold_ = kUnlimited;
+  std::shared_ptr<Spill> spill_;
+  std::size_t pages_since_checkpoint_ = 0;
   std::shared_ptr<Copies> copies_;
   std::unordered_map<const LinkInfo*, const LinkInfo*> links_;
+  std::pair<const LinkInfo*, const LinkInfo*> latest_link_;  ///< the entry of `links_` that was used last
   Trace sealed_;
   FramePage frames_;
   RecordPacker records_;

@@ -48,6 +48,11 @@ std::size_t Trace::page_index(std::uint64_t no) const {
   return std::partition_point(record_pages.begin(), record_pages.end(), ends_before) - record_pages.begin();
 }
 
+std::size_t Trace::checkpoint_before(std::size_t page) const {
+  while (page > 0 && !record_pages[page]->is_checkpoint) --page;
+  return page;
+}
+
 Outline Trace::outline(std::uint64_t no) const {
   const RecordPage& page = page_of(no);
   return page.outline(no - page.first_no);

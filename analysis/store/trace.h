@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/store/frame_page.h"
+#include "analysis/store/page_group.h"
 #include "analysis/store/record_page.h"
 #include "fieldtap/source.h"
 
@@ -21,6 +22,10 @@ struct Trace {
   Nanos begin = 0, end = 0;                      ///< of what is held
   std::size_t memory = 0;
   std::shared_ptr<const void> owner;  ///< of the links and conversations
+  /// By level, smallest first. They cover the record pages from the first on. Empty once a page has been dropped.
+  std::array<std::vector<std::shared_ptr<const PageGroup>>, PageGroup::kLevels> groups = {};
+  /// Null until the store has begun to keep pages on disk.
+  std::shared_ptr<Spill> spill = nullptr;
 
   bool empty() const { return record_pages.empty(); }
   /// Above 1 once old records have been dropped.
@@ -33,6 +38,8 @@ struct Trace {
   std::size_t page_index(std::uint64_t no) const;
   /// For a record that is held.
   const RecordPage& page_of(std::uint64_t no) const { return *record_pages[page_index(no)]; }
+  /// The last page, up to this one, that has `devices_before`.
+  std::size_t checkpoint_before(std::size_t page) const;
   Outline outline(std::uint64_t no) const;
   std::optional<Frame> frame(std::uint64_t no) const;
 

@@ -22,6 +22,8 @@ inline std::string path_beside(const std::string& referrer, const std::string& p
 /// Each is empty if the user has none.
 std::string home_folder();
 std::string settings_folder();
+/// For large temporary files. On Linux it is not /tmp, which may be in memory.
+std::string scratch_folder();
 /// Holds the samples and the Wireshark plug-ins that came with this program.
 std::string data_folder();
 /// The roots of the drives, such as "C:\"; none where all folders have one root.

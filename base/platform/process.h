@@ -19,6 +19,8 @@ std::string program_path();
 std::uint32_t process_id();
 /// Of the whole machine, in bytes.
 std::uint64_t physical_memory();
+/// For a thread that works for another. When it wakes, it then does not take the processor away from that one.
+void mark_as_helper_thread();
 /// Returns a function that tells whether the process that started this one has ended.
 std::function<bool()> watch_parent_process();
 

@@ -7,6 +7,7 @@
 
 #include "base/arena.h"
 #include "base/batch_ring.h"
+#include "base/platform/process.h"
 
 namespace fieldtap::files {
 namespace reading {
@@ -68,6 +69,9 @@ class alignas(kCacheLine) BatchReader {
   bool read_frames(FrameBatch& batch) {
     for (; batch.size < FrameBatch::kMaxFrames && !batch.data.overflowed(); ++batch.size) {
       Frame& frame = batch.frames[batch.size];
+      // The other core has read this memory. Writing would wait for each line to come back.
+      __builtin_prefetch(&batch.frames[(batch.size + 16) % FrameBatch::kMaxFrames], 1);
+      batch.data.prefetch();
       if (!source_.next(frame)) return false;
       if (frame.link != latest_original_) switch_link(*frame.link);
       note_change(*frame.link, *latest_, batch);
@@ -131,6 +135,7 @@ class ReadAhead::Worker {
 
  private:
   void read_all() {
+    platform::mark_as_helper_thread();
     try {
       while (FrameBatch* batch = ring_.start_writing()) {
         reader_.fill(*batch);

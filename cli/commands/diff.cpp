@@ -26,8 +26,23 @@ struct DiffSide {
   Decoder decoder;
 };
 
-int run_diff(const Arguments& arguments) {
+void print_result(const DiffResult& result, const Arguments& arguments) {
   constexpr std::size_t kMaxShownByDefault = 50;
+  Output output;
+  try {
+    if (arguments.text("--format") == "json") {
+      print_diff_json(output, result);
+    } else {
+      output.wrap_to_terminal();
+      print_diff_text(output, result, arguments.has("--all") ? result.differences.size() : kMaxShownByDefault);
+    }
+    output.flush();
+  } catch (const OutputClosed&) {
+    // The reader has closed the pipe, as `head` does. The exit status is still the verdict.
+  }
+}
+
+int run_diff(const Arguments& arguments) {
   const DecodeSettings settings = profile_from(arguments).settings;
   const std::optional<Nanos> tolerance = arguments.duration("--latency");
   if (arguments.text("A") == "-" && arguments.text("B") == "-")
@@ -42,15 +57,7 @@ int run_diff(const Arguments& arguments) {
   }
 
   const DiffResult result = diff_traces(a.trace, b.trace, tolerance);
-  Output output;
-  if (arguments.text("--format") == "json") {
-    append_diff_json(output.buffer(), result);
-  } else {
-    output.wrap_to_terminal();
-    append_diff_text(output.buffer(), result, output.wants_colour(),
-                     arguments.has("--all") ? result.differences.size() : kMaxShownByDefault);
-  }
-  output.flush_last();
+  print_result(result, arguments);
   return result.differences.empty() ? kExitSuccess : kExitFaultFound;
 }
 

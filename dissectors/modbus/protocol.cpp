@@ -84,8 +84,6 @@ std::unique_ptr<Mirror> make_mirror(const Conversation& conversation, const Name
 constexpr OptionDef kDialectOptions[] = {{"timeout", "the client's response timeout (default: 1s)"}};
 constexpr MediumSet kLineOrTunnel = on(Medium::Serial) | on(Medium::Tcp) | on(Medium::Udp);
 
-// The first dialect wins a tie, so the last two are never detected. Their probes only keep other traffic out when the
-// user has selected them.
 constexpr Dialect kDialects[] = {
     {"modbus-tcp", "Modbus/TCP", on(Medium::Tcp), kDialectOptions, kDefaultPort, probe_framing<Framing::Tcp>},
     {"modbus-udp", "Modbus/TCP messages over UDP", on(Medium::Udp), kDialectOptions, kDefaultPort,
@@ -95,9 +93,9 @@ constexpr Dialect kDialects[] = {
     {"modbus-ascii", "Modbus ASCII, on a serial line or tunnelled", kLineOrTunnel, kDialectOptions, 0,
      probe_framing<Framing::Ascii>},
     {"modbus", "Modbus, with the framing detected automatically", kLineOrTunnel, kDialectOptions, kDefaultPort,
-     probe_any_framing},
+     probe_any_framing, true},
     {kEmac200Dialect, "Modbus/TCP with the register map of the EMAC200 motion controller", on(Medium::Tcp),
-     kDialectOptions, kDefaultPort, probe_framing<Framing::Tcp>},
+     kDialectOptions, kDefaultPort, probe_framing<Framing::Tcp>, true},
 };
 
 constexpr const FieldDef* kAllFields[] = {

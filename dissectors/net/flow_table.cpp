@@ -90,7 +90,9 @@ FlowTable::Flows::iterator FlowTable::find(const Key& key) {
 
 /// A connection's objects are made during its first packets, and seldom move after that.
 void FlowTable::list_memory_if_due(Flow& flow) {
-  if (!std::has_single_bit(++flow.packets) || flow.sink == nullptr) return;
+  const unsigned before = flow.packets++;
+  const bool is_power_of_two = (before & flow.packets) == 0;
+  if (!is_power_of_two || flow.sink == nullptr) return;
   flow.memory = {};
   flow.sink->list_memory(flow.memory);
 }

@@ -83,15 +83,10 @@ void Binding::report_refusal(const Frame& frame, std::string text) {
 void Binding::schedule(Nanos time) {
   wake_time_ = time;
   if (channel_.link->timed) link_.timers.set(*this, time);
-  // A timer that is left to fire in vain is cheaper than setting one for each request. That changes when there are so
-  // many that each wakes a connection whose state has left the cache.
-  constexpr std::size_t kManyTimers = 128;
-  cancels_ = link_.timers.size() > kManyTimers;
 }
 
-void Binding::unschedule() {
+void Binding::cancel_wake() {
   wake_time_ = kNever;
-  cancels_ = false;
   link_.timers.cancel(*this);
 }
 

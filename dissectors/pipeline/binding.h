@@ -26,11 +26,11 @@ class Binding final : public DissectorHost, private Timer {
   const Conversation& conversation(const ConversationKey& key) override;
   std::uint64_t emit(Record& record) override;
   void preview(Record& record) override;
+  void cancel_wake() override;
 
  private:
   Record& start_event(const Frame& frame);
   void schedule(Nanos time) override;
-  void unschedule() override;
   void fire(Nanos now) override;
   void add_addresses(Record& record) const;
 

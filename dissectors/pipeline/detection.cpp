@@ -17,7 +17,7 @@ bool fits_link(const Candidate& candidate, const ChannelInfo& channel) {
 
 Detection::Detection(const std::vector<ProtocolChoice>& choices) {
   for (const DialectEntry& entry : all_dialects()) {
-    if (entry.dialect->probe == nullptr) continue;
+    if (entry.dialect->probe == nullptr || entry.dialect->only_by_name) continue;
     detectable_.push_back({entry, {std::string(entry.dialect->name), {}, false}});
   }
   for (const ProtocolChoice& choice : choices) {

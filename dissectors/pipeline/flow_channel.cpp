@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "fieldtap/common_findings.h"
 #include "fieldtap/text.h"
@@ -24,19 +23,23 @@ bool FlowChannel::window_is_full() const {
 bool FlowChannel::has_seen_enough() {
   if (window_is_full()) return true;
   const bool probe_now = window.size() < kLookAheadSegments || window.size() % kLookAheadSegments == 0;
-  const Verdict verdict = probe_now ? best_of(candidates_, info_, window) : Verdict{};
-  certain_ = verdict.evidence >= kCertain ? verdict.candidate : nullptr;
-  return certain_ != nullptr;
+  return probe_now && judge_window().evidence >= kCertain;
+}
+
+Verdict FlowChannel::judge_window() {
+  if (verdict_frames_ != window.size() || window.empty()) verdict_ = best_of(candidates_, info_, window);
+  verdict_frames_ = window.size();
+  return verdict_;
 }
 
 void FlowChannel::list_memory(WorkingSet& memory) const {
-  memory.add(*this);
+  memory.add_up_to(this, binding_);
   if (binding_) binding_->list_memory(memory);
 }
 
 void FlowChannel::decide() {
-  const Verdict verdict =
-      certain_ != nullptr ? Verdict{std::exchange(certain_, nullptr), kCertain} : best_of(candidates_, info_, window);
+  const Verdict verdict = judge_window();
+  verdict_frames_ = 0;
   // Without look-ahead there is no second chance, so a pinned protocol is accepted.
   const bool accepted = candidates_.forced || (candidates_.pinned && !context_.settings.look_ahead);
   if (!accepted && verdict.evidence < kPlausible) {

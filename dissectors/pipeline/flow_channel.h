@@ -30,17 +30,19 @@ class FlowChannel final : public Channel {
 
  private:
   bool window_is_full() const;
+  Verdict judge_window();
   void bind(const Candidate* candidate);
   void deliver_event(Step step, const Frame& frame);
   bool bind_by_port();
   void report_failed_attempt(Step step, const Frame& frame);
   void report_loss(Step step, const Frame& frame);
 
-  std::array<SocketAddress, 2> senders_;
   std::unique_ptr<Binding> binding_;
+  std::array<SocketAddress, 2> senders_;
   std::uint64_t segments_ = 0;
   std::uint64_t next_probe_ = 0;
-  const Candidate* certain_ = nullptr;  ///< found by has_seen_enough, so that `decide` need not probe again
+  Verdict verdict_;
+  std::size_t verdict_frames_ = 0;  ///< the size of the window that `verdict_` is for
 };
 
 }  // namespace fieldtap::pipeline

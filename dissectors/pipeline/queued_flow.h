@@ -14,6 +14,8 @@ class QueuedFlow final : public net::StreamSink {
   void on_stream(net::StreamEvent event, const Frame& frame) override {
     static constexpr Step kSteps[] = {Step::Data,           Step::Gap,   Step::Cut,
                                       Step::Retransmission, Step::Reset, Step::Unanswered};
+    // With the usual step as a constant, most of `submit` folds away.
+    if (event == net::StreamEvent::Data) return queue_.submit(*channel, Step::Data, frame);
     queue_.submit(*channel, kSteps[static_cast<std::size_t>(event)], frame);
   }
   void list_memory(WorkingSet& memory) const override {

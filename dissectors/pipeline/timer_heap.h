@@ -21,7 +21,6 @@ class TimerHeap {
   /// Sets a timer, or brings it forward.
   void set(Timer& timer, Nanos time);
   void cancel(Timer& timer);
-  std::size_t size() const { return heap_.size(); }
   /// Fires each timer whose time is before `now`, once.
   void fire_due(Nanos now) {
     if (earliest_ < now) fire_overdue(now);

@@ -50,10 +50,8 @@ class DissectorHost {
     if (time < wake_time_) schedule(time);
   }
 
-  /// Says that nothing is waiting for a timeout any more. Optional; Dissector::expire may still be called.
-  void cancel_wake() {
-    if (cancels_) unschedule();
-  }
+  /// Takes back `wake_at`. It costs more than a wake in vain, unless the channel is used less often than it times out.
+  virtual void cancel_wake() {}
 
   /// A record to fill and emit, shared by all dissectors so that a connection need not own one.
   Record& start(const Conversation& conversation, const TypeDef& type, Role from, Nanos first, Nanos last) {
@@ -64,10 +62,8 @@ class DissectorHost {
  protected:
   explicit DissectorHost(Record& scratch) : scratch_(&scratch) {}
   virtual void schedule(Nanos time) = 0;
-  virtual void unschedule() {}
 
   Nanos wake_time_ = kNever;
-  bool cancels_ = false;  ///< whether `unschedule` is worth its cost
 
  private:
   Record* scratch_;

@@ -35,6 +35,8 @@ struct Dialect {
   std::uint16_t default_port = 0;
   /// Judges a channel by some of its frames, in time linear in their size. Null if the user must name the dialect.
   Evidence (*probe)(const ChannelInfo& channel, std::span<const Frame> frames) = nullptr;
+  /// Never detected. Its probe only keeps other traffic out when the user has named it.
+  bool only_by_name = false;
 };
 
 /// A file that a message carried.

@@ -58,21 +58,29 @@ const DeviceSnapshot* DeviceHistory::snapshot(const store::Trace& trace, std::ui
   if (const std::array<std::uint64_t, 3> wanted{device_id + 1, no, earlier}; wanted != shown_) {
     shown_ = wanted;
     snapshot_.reset();
-    if (auto now = view_after(trace, device_id, no)) {
-      snapshot_ = compare_views(std::move(*now), view_after(trace, device_id, earlier).value_or(DeviceView{}));
+    Replay replay;
+    const std::optional<DeviceView> before = view_after(trace, device_id, earlier, replay);
+    if (auto now = view_after(trace, device_id, no, replay)) {
+      snapshot_ = compare_views(std::move(*now), before.value_or(DeviceView{}));
     }
   }
   return snapshot_ ? &*snapshot_ : nullptr;
 }
 
 std::optional<DeviceView> DeviceHistory::view_after(const store::Trace& trace, std::uint32_t device_id,
-                                                    std::uint64_t no) {
+                                                    std::uint64_t no, Replay& replay) {
   if (trace.empty()) return std::nullopt;
-  const store::RecordPage& page = trace.page_of(std::min(no, trace.last_no()));
-  DeviceSet devices = page.devices_before;
-  for (std::size_t index = 0; index < page.size() && page.first_no + index <= no; ++index) {
-    const Conversation& of = *trace.conversations[store::conversation_of(page.outline(index).lane)].conversation;
-    if (of.device_id == device_id || of.broadcast) devices.apply(reader_.read(trace, page, index));
+  no = std::min(no, trace.last_no());
+  const store::RecordPage& checkpoint = *trace.record_pages[trace.checkpoint_before(trace.page_index(no))];
+  if (replay.next_no < checkpoint.first_no) replay = {checkpoint.devices_before, checkpoint.first_no};
+  DeviceSet& devices = replay.devices;
+  while (replay.next_no <= no) {
+    const store::RecordPage& page = trace.page_of(replay.next_no);
+    for (const std::uint64_t last = std::min(no, page.last_no()); replay.next_no <= last; ++replay.next_no) {
+      const std::size_t index = replay.next_no - page.first_no;
+      const Conversation& of = *trace.conversations[store::conversation_of(page.outline(index).lane)].conversation;
+      if (of.device_id == device_id || of.broadcast) devices.apply(reader_.read(trace, page, index));
+    }
   }
   if (device_id >= devices.devices().size() || !devices.devices()[device_id].mirror) return std::nullopt;
   return devices.devices()[device_id].mirror->view();

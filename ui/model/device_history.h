@@ -26,7 +26,14 @@ class DeviceHistory {
   const DeviceSnapshot* snapshot(const store::Trace& trace, std::uint32_t device_id, std::uint64_t no, Nanos time);
 
  private:
-  std::optional<DeviceView> view_after(const store::Trace& trace, std::uint32_t device_id, std::uint64_t no);
+  /// The devices before the record `next_no`.
+  struct Replay {
+    DeviceSet devices{NameMaps()};
+    std::uint64_t next_no = 0;
+  };
+
+  /// Continues the replay, unless a checkpoint is nearer. It must not have passed `no`.
+  std::optional<DeviceView> view_after(const store::Trace& trace, std::uint32_t device_id, std::uint64_t no, Replay& replay);
 
   store::RecordReader reader_;
   std::array<std::uint64_t, 3> shown_{};

@@ -90,7 +90,7 @@ class Export::Job {
       for (std::size_t index = 0; index < page->size(); ++index) {
         const bool named = scope.records.empty() ||
                            std::binary_search(scope.records.begin(), scope.records.end(), page->first_no + index);
-        if (named && (!scope.time || scope.time->contains(page->times[index])))
+        if (named && (!scope.time || scope.time->contains(page->all_times()[index])))
           visit(reader.read(*trace_, *page, index));
       }
     }

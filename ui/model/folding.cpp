@@ -26,15 +26,22 @@ class CellGrid {
       return merge({run.count, page.first_no + run.first_index, page.first_no + run.last_index, run.first, run.last});
     }
     const auto indices = page.indices_of(run);
+    const auto times = page.all_times();
     const auto first_from = [&](auto from, Nanos time) {
-      return std::partition_point(from, indices.end(), [&](std::uint16_t index) { return page.times[index] < time; });
+      return std::partition_point(from, indices.end(), [&](std::uint16_t index) { return times[index] < time; });
     };
-    for (auto at = first_from(indices.begin(), start); at != indices.end() && page.times[*at] < end_;) {
-      const auto next = first_from(at, start + static_cast<Nanos>(cell_at(page.times[*at]) + 1) * length);
-      merge({static_cast<std::uint64_t>(next - at), page.first_no + *at, page.first_no + next[-1], page.times[*at],
-             page.times[next[-1]]});
+    for (auto at = first_from(indices.begin(), start); at != indices.end() && times[*at] < end_;) {
+      const auto next = first_from(at, start + static_cast<Nanos>(cell_at(times[*at]) + 1) * length);
+      merge({static_cast<std::uint64_t>(next - at), page.first_no + *at, page.first_no + next[-1], times[*at],
+             times[next[-1]]});
       at = next;
     }
+  }
+
+  /// The run must be in view, and narrower than a cell.
+  void add(const store::LongRun& run) {
+    cells.resize(count_);
+    merge({run.count, run.first_no, run.last_no, run.first, run.last});
   }
 
   Nanos length, start;
@@ -59,9 +66,10 @@ class CellGrid {
 /// Records that begin left of the view and reach into it: the longest of the run, and the last to begin.
 void add_reaching_in(const RecordPage& page, const Run& run, Nanos start, std::vector<store::Outline>& spans) {
   if (run.first >= start || run.end < start) return;
+  const auto times = page.all_times();
   const auto indices = page.indices_of(run);
   const std::uint16_t last =
-      std::partition_point(indices.begin(), indices.end(), [&](auto index) { return page.times[index] < start; })[-1];
+      std::partition_point(indices.begin(), indices.end(), [&](auto index) { return times[index] < start; })[-1];
   const auto add = [&](std::uint16_t index) {
     const store::Outline outline = page.outline(index);
     if (outline.time < start && outline.end_time >= start) spans.push_back(outline);
@@ -87,32 +95,71 @@ void fold_cells(const store::Trace& trace, std::size_t first, std::size_t end, F
   lane.blocks.push_back(block);
 }
 
-/// Finds a lane's runs page after page. They mostly lie where they did in the page before, so that place is tried
-/// first and fetched ahead: zoomed out, waiting for memory is most of the cost.
-class RunFinder {
+/// Sorts one lane's records and findings into cells. It takes the largest groups of pages that are narrower than a
+/// cell, so its cost does not grow with the length of the capture.
+class LaneGatherer {
  public:
-  RunFinder(const store::Trace& trace, store::Lane lane) : pages_(trace.record_pages), lane_(lane) {}
+  LaneGatherer(const store::Trace& trace, store::Lane lane, const TimeAxis& axis, const FoldWidths& widths)
+      : records(axis, widths.cell),
+        findings{CellGrid(axis, widths.mark), CellGrid(axis, widths.mark), CellGrid(axis, widths.mark)},
+        trace_(trace),
+        lane_(lane),
+        view_(axis.range()) {
+    for (std::size_t page = 0; page < trace.record_pages.size();) page += add_from(page);
+  }
 
-  std::span<const Run> runs_in(std::size_t page) {
-    constexpr std::size_t kAhead = 6;
-    if (page + 2 * kAhead < pages_.size()) {
-      __builtin_prefetch(&pages_[page + 2 * kAhead]->runs);
-      __builtin_prefetch(&pages_[page + 2 * kAhead]->latest);
-      const std::vector<Run>& coming = pages_[page + kAhead]->runs;
-      for (std::size_t at = place_; at < std::min(coming.size(), place_ + 2); ++at) __builtin_prefetch(&coming[at]);
+  CellGrid records;
+  std::array<CellGrid, 3> findings;
+  std::vector<store::Outline> reaching_in;
+
+ private:
+  /// Returns the number of pages that it has dealt with.
+  std::size_t add_from(std::size_t page) {
+    for (std::size_t level = store::PageGroup::kLevels; level-- > 0;) {
+      const std::size_t size = store::PageGroup::pages_at(level);
+      const auto& groups = trace_.groups[level];
+      if (page % size == 0 && page / size < groups.size() && add_group(*groups[page / size])) return size;
     }
-    const std::span<const Run> runs = pages_[page]->runs;
+    add_page(*trace_.record_pages[page]);
+    return 1;
+  }
+
+  bool is_out_of_view(Nanos earliest, Nanos latest) const { return latest < findings[0].start || earliest > view_.end; }
+  CellGrid& grid_for(std::optional<Severity> worst) {
+    return worst ? findings[static_cast<std::size_t>(*worst)] : records;
+  }
+
+  /// False if its parts must be looked at one by one.
+  bool add_group(const store::PageGroup& group) {
+    if (is_out_of_view(group.earliest, group.latest)) return true;
+    const bool inside = group.earliest >= std::max(records.start, findings[0].start) && group.latest <= view_.end;
+    if (!inside || group.latest - group.earliest >= records.length) return false;
+    for (const store::LongRun& run : group.runs_of(lane_)) grid_for(run.worst).add(run);
+    return true;
+  }
+
+  void add_page(const RecordPage& page) {
+    if (is_out_of_view(page.earliest, page.latest)) return;
+    for (const Run& run : runs_in(page)) {
+      grid_for(run.worst).add(page, run);
+      if (!run.worst) add_reaching_in(page, run, records.start, reaching_in);
+    }
+  }
+
+  /// A lane's runs mostly lie where they did in the page before. Trying there first saves a search's cache misses.
+  std::span<const Run> runs_in(const RecordPage& page) {
+    const std::span<const Run> runs = page.all_runs();
     if (place_ >= runs.size() || runs[place_].lane != lane_ || runs[place_].worst) {
-      place_ = static_cast<std::size_t>(pages_[page]->runs_of(lane_).data() - runs.data());
+      place_ = static_cast<std::size_t>(page.runs_of(lane_).data() - runs.data());
     }
     std::size_t end = place_;
     while (end < runs.size() && runs[end].lane == lane_) ++end;
     return runs.subspan(place_, end - place_);
   }
 
- private:
-  std::span<const std::shared_ptr<const RecordPage>> pages_;
+  const store::Trace& trace_;
   store::Lane lane_;
+  TimeRange view_;
   std::size_t place_ = 0;
 };
 
@@ -135,20 +182,9 @@ std::vector<Mark> marks_of(const std::array<CellGrid, 3>& by_severity) {
 }  // namespace
 
 FoldedLane fold_lane(const store::Trace& trace, store::Lane lane, const TimeAxis& axis, const FoldWidths& widths) {
-  CellGrid records(axis, widths.cell);
-  const CellGrid no_findings(axis, widths.mark);
-  std::array<CellGrid, 3> findings{no_findings, no_findings, no_findings};
-  FoldedLane folded{records.start, records.length};
-  RunFinder finder(trace, lane);
-  for (std::size_t at = 0; at < trace.record_pages.size(); ++at) {
-    const RecordPage* page = trace.record_pages[at].get();
-    if (page->latest < no_findings.start || page->earliest > axis.range().end) continue;
-    for (const Run& run : finder.runs_in(at)) {
-      (run.worst ? findings[static_cast<std::size_t>(*run.worst)] : records).add(*page, run);
-      if (!run.worst) add_reaching_in(*page, run, records.start, folded.spans);
-    }
-  }
-  folded.cells = std::move(records.cells);
+  LaneGatherer gathered(trace, lane, axis, widths);
+  FoldedLane folded{gathered.records.start, gathered.records.length, std::move(gathered.records.cells)};
+  folded.spans = std::move(gathered.reaching_in);
   for (std::size_t first = 0, at = 0; at <= folded.cells.size(); ++at) {
     if (at < folded.cells.size() && folded.cells[at].count > 0) {
       folded.fullest_cell = std::max(folded.fullest_cell, folded.cells[at].count);
@@ -158,7 +194,7 @@ FoldedLane fold_lane(const store::Trace& trace, store::Lane lane, const TimeAxis
     first = at + 1;
   }
   std::sort(folded.spans.begin(), folded.spans.end(), [](const auto& a, const auto& b) { return a.time < b.time; });
-  folded.marks = marks_of(findings);
+  folded.marks = marks_of(gathered.findings);
   return folded;
 }
 

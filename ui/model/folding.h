@@ -1,4 +1,4 @@
-// What a lane shows at a zoom. The cost follows the pixels and the pages in view, not the records.
+// What a lane shows at a zoom. The cost follows the pixels, not the records.
 #pragma once
 
 #include "analysis/store/trace.h"

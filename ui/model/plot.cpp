@@ -14,6 +14,10 @@ struct PageSamples {
   std::vector<Nanos> misses;
   std::vector<SampleSummary> summaries;
   SampleSummary whole;
+  store::Spilled<Sample> on_disk;
+
+  bool empty() const { return summaries.empty(); }
+  std::span<const Sample> all() const { return on_disk.or_else(samples); }
 };
 
 SampleSummary summary_of(const Sample& sample) { return {sample, sample, sample.value, sample.value}; }
@@ -41,6 +45,7 @@ std::shared_ptr<PageSamples> gather_samples(const Series& series, const store::T
     found->summaries.back().take(one);
     found->whole.take(one);
   }
+  if (trace.spill && page.times.empty()) found->on_disk = trace.spill->take(samples);
   return found;
 }
 
@@ -50,11 +55,12 @@ class Columns {
       : view_(axis.range()), scale_(1 / axis.nanos_per_pixel()), columns_(column_at(view_.end) + 1) {}
 
   void add(const PageSamples& page) {
-    if (page.samples.empty() || add_if_narrow(page.whole)) return;
+    if (page.empty() || add_if_narrow(page.whole)) return;
     for (std::size_t at = 0; at < page.summaries.size(); ++at) {
       if (add_if_narrow(page.summaries[at])) continue;
-      const std::size_t end = std::min(page.samples.size(), (at + 1) * kSamplesPerSummary);
-      for (std::size_t i = at * kSamplesPerSummary; i < end; ++i) add_if_narrow(summary_of(page.samples[i]));
+      const std::span<const Sample> samples = page.all();
+      const std::size_t end = std::min(samples.size(), (at + 1) * kSamplesPerSummary);
+      for (std::size_t i = at * kSamplesPerSummary; i < end; ++i) add_if_narrow(summary_of(samples[i]));
     }
   }
 
@@ -136,10 +142,10 @@ std::optional<Sample> Plot::sample_at(Nanos time) const {
   std::optional<Sample> best;
   for (const auto& item : found_->items) {
     const auto& page = item.as<PageSamples>();
-    if (page.samples.empty() || page.whole.first.time > time) continue;
+    if (page.empty() || page.whole.first.time > time) continue;
     const Sample& latest = page.whole.last.time <= time
                                ? page.whole.last
-                               : std::partition_point(page.samples.begin(), page.samples.end(),
+                               : std::ranges::partition_point(page.all(),
                                                       [time](const Sample& s) { return s.time <= time; })[-1];
     if (!best || latest.time >= best->time) best = latest;
   }

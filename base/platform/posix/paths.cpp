@@ -24,6 +24,11 @@ std::string settings_folder() {
   return home.empty() ? "" : home + "/.config";
 }
 
+std::string scratch_folder() {
+  std::string named = environment_variable("TMPDIR");
+  return named.empty() ? "/var/tmp" : named;
+}
+
 std::string data_folder() { return absolute_path(path_beside(program_path(), "../share/fieldtap")); }
 
 std::vector<std::string> drive_roots() { return {}; }

@@ -1,5 +1,6 @@
 #include "base/platform/process.h"
 
+#include <sched.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -30,6 +31,11 @@ std::uint32_t process_id() { return static_cast<std::uint32_t>(getpid()); }
 
 std::uint64_t physical_memory() {
   return static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
+}
+
+void mark_as_helper_thread() {
+  const sched_param no_priority{};
+  if (sched_getscheduler(0) == SCHED_OTHER) sched_setscheduler(0, SCHED_BATCH, &no_priority);
 }
 
 std::function<bool()> watch_parent_process() {

@@ -39,6 +39,10 @@ std::string home_folder() { return environment_variable("USERPROFILE"); }
 
 std::string settings_folder() { return environment_variable("APPDATA"); }
 
+std::string scratch_folder() {
+  return to_utf8(query_wide_text([](wchar_t* text, DWORD size) { return GetTempPathW(size, text); }));
+}
+
 std::string data_folder() { return absolute_path(path_beside(program_path(), ".")); }
 
 std::vector<std::string> drive_roots() {

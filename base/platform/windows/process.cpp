@@ -113,6 +113,8 @@ std::uint64_t physical_memory() {
   return memory.ullTotalPhys;
 }
 
+void mark_as_helper_thread() { SetThreadPriorityBoost(GetCurrentThread(), TRUE); }
+
 std::function<bool()> watch_parent_process() {
   const HANDLE handle = OpenProcess(SYNCHRONIZE, FALSE, parent_process_id());
   if (handle == nullptr) return [] { return false; };

@@ -51,22 +51,18 @@ class MbapDissector final : public Dissector {
   void survey(std::span<const Frame> ahead) override {
     const Direction client = Prescan(reporter().framing(), reporter().channel(), ahead).client_on_network(server_port_);
     reporter().set_client(client);
+    client_ = client;
     sides_[0].from = client == Direction::Forward ? kClient : kServer;
     sides_[1].from = opposite(sides_[0].from);
   }
 
   [[gnu::flatten]] bool feed(const Frame& frame) override {
-    const bool forward = frame.direction == Direction::Forward;
-    Side &side = sides_[forward ? 0 : 1], &other = sides_[forward ? 1 : 0];
-    if (!side.in_sync || !side.buffer.empty() || !other.buffer.empty() || !feed_usual(side.from, frame)) {
-      feed_any(side, other, frame);
-    } else if (exchange_.open().empty()) {
-      reporter().host().cancel_wake();
-    }
+    if (!between_messages_ || !feed_usual(frame)) feed_any(frame);
     return true;
   }
 
   void gap(Direction direction, Nanos now) override {
+    between_messages_ = false;
     for (const Direction each : {Direction::Forward, Direction::Backward}) {
       if (direction != each && direction != Direction::Shared) continue;
       Side& side = sides_[static_cast<std::size_t>(each)];
@@ -85,6 +81,7 @@ class MbapDissector final : public Dissector {
   }
 
   void finish(Ending ending, Nanos now) override {
+    between_messages_ = false;
     for (const Role from : {kClient, kServer}) {
       Side& side = sides_[sides_[0].from == from ? 0 : 1];
       const bool whole = ending == Ending::ConnectionClosed || reporter().channel().link->whole_reads;
@@ -95,7 +92,7 @@ class MbapDissector final : public Dissector {
   }
 
   void list_memory(WorkingSet& memory) const override {
-    memory.add(*this);
+    memory.add_up_to(this, previous_request_);
     memory.add(exchange_.open().data(), sizeof(Exchange::Pending));
   }
 
@@ -113,15 +110,23 @@ class MbapDissector final : public Dissector {
   bool datagrams() { return reporter().framing() == Framing::Udp; }
 
   /// The short way for a frame that is exactly one faultless message. For any other it returns false.
-  bool feed_usual(Role from, const Frame& frame) {
+  bool feed_usual(const Frame& frame) {
     const Bytes bytes = frame.data;
     if (bytes.size() < kMinMbapAdu || !is_mbap_header(bytes) || declared_size(bytes) != bytes.size()) return false;
-    if (from == kClient) return exchange_.usual_request(mbap_adu(bytes), frame);
-    return from == kServer && exchange_.usual_response(mbap_adu(bytes), frame);
+    if ((frame.direction == Direction::Forward) == (client_ == Direction::Forward)) {
+      polled_rarely_ = frame.time - std::exchange(previous_request_, frame.time) > reporter().timeout();
+      return exchange_.usual_request(mbap_adu(bytes), frame);
+    }
+    if (!exchange_.usual_response(mbap_adu(bytes), frame)) return false;
+    // Otherwise each timeout would fire in vain, and with thousands of connections, fetch this one into the cache.
+    if (polled_rarely_) reporter().host().cancel_wake();
+    return true;
   }
 
-  [[gnu::noinline]] void feed_any(Side& side, Side& other, const Frame& frame) {
-    if (side.from == Role::Unknown) survey({&frame, 1});
+  [[gnu::noinline]] void feed_any(const Frame& frame) {
+    if (sides_[0].from == Role::Unknown) survey({&frame, 1});
+    const bool forward = frame.direction == Direction::Forward;
+    Side &side = sides_[forward ? 0 : 1], &other = sides_[forward ? 1 : 0];
     if (!other.buffer.empty() && ended_by_reply(other, frame.data)) drain(other, true);
     Bytes rest = frame.data;
     while (side.buffer.empty() && side.in_sync) {
@@ -131,6 +136,7 @@ class MbapDissector final : public Dissector {
       rest = rest.subspan(size);
     }
     if (!rest.empty()) feed_buffered(side, rest, frame);
+    between_messages_ = side.in_sync && other.in_sync && side.buffer.empty() && other.buffer.empty();
   }
 
   void deliver(Role from, const FramedMessage& message) {
@@ -306,8 +312,12 @@ class MbapDissector final : public Dissector {
   }
 
   Exchange exchange_;
-  std::array<Side, 2> sides_;  ///< by Direction
   std::uint16_t server_port_;
+  Direction client_ = Direction::Forward;
+  bool between_messages_ = false;  ///< both sides are in sync, and neither holds any bytes
+  bool polled_rarely_ = false;
+  Nanos previous_request_ = 0;
+  std::array<Side, 2> sides_;  ///< by Direction
 };
 
 static_assert(sizeof(MbapDissector) <= 500, "ten thousand connections may be open at once");
