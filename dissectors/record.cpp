@@ -48,6 +48,8 @@ std::string Record::summary() const {
 [[gnu::noinline]] void Record::drop_findings() { findings.clear(); }
 void Record::copy_findings(const Record& other) { findings = other.findings; }
 
-[[gnu::noinline]] void Record::too_many_fields() { throw std::logic_error("a dissector gave a record more than kMaxFields fields"); }
+[[gnu::noinline]] void Record::too_many_fields() {
+  throw std::logic_error("a dissector gave a record more than kMaxFields fields");
+}
 
 }  // namespace fieldtap

@@ -164,9 +164,10 @@ class Differ {
       for (const auto* value : {&change.a, &change.b}) memory_ += *value ? heap_memory_of(**value) : 0;
     }
     if (memory_ <= kMaxMemoryOfDifferences) return;
-    throw Error(fmt::format("the captures have over {}, which is more than diff can hold; select fewer messages with "
-                            "--filter, or leave out the values that vary with --ignore",
-                            counted(result_.differences.size(), "difference")));
+    throw Error(
+        fmt::format("the captures have over {}, which is more than diff can hold; select fewer messages with "
+                    "--filter, or leave out the values that vary with --ignore",
+                    counted(result_.differences.size(), "difference")));
   }
 
   Nanos offset_of(const Difference& difference) const {

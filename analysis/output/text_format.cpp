@@ -92,7 +92,8 @@ class alignas(kCacheLine) TextFormat final : public RecordFormat {
   [[gnu::noinline]] const Route& update_route(TextBuffer& out, const Record& record, std::size_t slot) {
     const Conversation& of = *record.conversation;
     if (slot >= routes_.size()) routes_.resize(slot + 1);
-    if (routes_[slot] == nullptr) routes_[slot] = &shared_routes_[{of.link, of.protocol, of.server, of.label, record.from}];
+    if (routes_[slot] == nullptr)
+      routes_[slot] = &shared_routes_[{of.link, of.protocol, of.server, of.label, record.from}];
     if (routes_[slot]->layout != columns_.layout()) *routes_[slot] = make_route(out, record);
     return *routes_[slot];
   }

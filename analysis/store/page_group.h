@@ -18,7 +18,9 @@ struct LongRun {
 class PageGroup {
  public:
   static constexpr std::size_t kParts = 8, kLevels = 3;
-  static constexpr std::size_t pages_at(std::size_t level) { return level == 0 ? kParts : kParts * pages_at(level - 1); }
+  static constexpr std::size_t pages_at(std::size_t level) {
+    return level == 0 ? kParts : kParts * pages_at(level - 1);
+  }
 
   static std::shared_ptr<PageGroup> of(std::span<const std::shared_ptr<const RecordPage>> pages);
   static std::shared_ptr<PageGroup> of(std::span<const std::shared_ptr<const PageGroup>> groups);

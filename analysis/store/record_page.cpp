@@ -17,14 +17,10 @@ Outline RecordPage::outline(std::size_t index) const {
 }
 
 void RecordPage::spill_to(Spill& spill) {
-  on_disk = {spill.take(times),
-             spill.take(order),
-             runs.size() > kMaxRunsInMemory ? spill.take(runs) : Spilled<Run>(),
-             spill.take(offsets),
-             spill.take(packed),
-             spill.take(strings),
-             spill.take(shapes),
-             spill.take(shape_fields)};
+  on_disk = {
+      spill.take(times),   spill.take(order),       runs.size() > kMaxRunsInMemory ? spill.take(runs) : Spilled<Run>(),
+      spill.take(offsets), spill.take(packed),      spill.take(strings),
+      spill.take(shapes),  spill.take(shape_fields)};
 }
 
 std::size_t RecordPage::memory() const {

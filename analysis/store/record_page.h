@@ -31,7 +31,8 @@ struct Run {
 /// Of runs that are sorted by lane.
 template <class AnyRun>
 std::span<const AnyRun> part_of_lane(std::span<const AnyRun> runs, Lane lane) {
-  const auto first = std::partition_point(runs.begin(), runs.end(), [lane](const AnyRun& run) { return run.lane < lane; });
+  const auto first =
+      std::partition_point(runs.begin(), runs.end(), [lane](const AnyRun& run) { return run.lane < lane; });
   return {first, std::find_if(first, runs.end(), [lane](const AnyRun& run) { return run.lane != lane; })};
 }
 

@@ -30,7 +30,8 @@ const Record& RecordReader::read(const Trace& trace, const RecordPage& page, std
   read_bytes(trace);
   record_.source = read_string();
   record_.destination = read_string();
-  const auto fields = page.on_disk.shape_fields.or_else(page.shape_fields).subspan(shape.first_field, shape.field_count);
+  const auto fields =
+      page.on_disk.shape_fields.or_else(page.shape_fields).subspan(shape.first_field, shape.field_count);
   for (std::size_t i = 0; i < fields.size(); ++i) read_field(record_.add(fields[i]), lists_[i]);
   for (std::uint64_t left = in_.number(); left > 0; --left) {
     const std::uint64_t kind = in_.number();

@@ -54,7 +54,9 @@ void SpillFile::release(std::size_t chunk) {
 }
 
 Spill::Spill(std::string folder, const SpillLimits& limits)
-    : folder_(std::move(folder)), limits_(limits), residents_(std::make_shared<SpillFile::Residents>(limits.resident)) {}
+    : folder_(std::move(folder)),
+      limits_(limits),
+      residents_(std::make_shared<SpillFile::Residents>(limits.resident)) {}
 
 std::shared_ptr<SpillFile> Spill::create_file() const {
   std::error_code error;

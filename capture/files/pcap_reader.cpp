@@ -59,7 +59,9 @@ class PcapReader final : public FileSource {
 
   template <std::endian Order>
   PacketHeader header_in_order() const {
-    const auto at = [bytes = input_.unread()](std::size_t offset) { return word_at<std::uint32_t, Order>(bytes, offset); };
+    const auto at = [bytes = input_.unread()](std::size_t offset) {
+      return word_at<std::uint32_t, Order>(bytes, offset);
+    };
     return {Nanos{at(0)} * kSecond, Nanos{at(4)} * tick_, at(8), at(12)};
   }
 

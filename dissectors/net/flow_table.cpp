@@ -70,7 +70,8 @@ FlowTable::Flows::iterator FlowTable::find(const Key& key) {
   const Frame& packet = coming[3 * kFramesPerStep];
   bool from_lower = false;
   Segment segment;
-  const bool is_plain = packet.kind == FrameKind::Packet && parse_plain_tcp(packet.link->link_type, packet.data, segment);
+  const bool is_plain =
+      packet.kind == FrameKind::Packet && parse_plain_tcp(packet.link->link_type, packet.data, segment);
   hash_of_turn(0) = is_plain ? key_of(segment, packet.link, from_lower).hash() : hash_of_any(packet);
   index_.prefetch(hash_of_turn(0));
   if (const Flow* flow = new_flow_of_turn(kFramesPerStep)) {

@@ -78,7 +78,7 @@ class FlowTable {
     Nanos last_seen = 0;
     StreamSink* sink = nullptr;  ///< null once the connection has ended; the flow stays to absorb late packets
     TcpConnection tcp;
-    bool connecting = false;  ///< only SYNs have been seen
+    bool connecting = false;   ///< only SYNs have been seen
     std::uint8_t packets = 0;  ///< modulo 256
     WorkingSet memory;
   };

@@ -58,9 +58,13 @@ FIELDTAP_INLINE Word word_at(Bytes b, std::size_t at) {
 
 // Big-endian and little-endian integers at an offset. The caller checks the length; test builds assert it.
 FIELDTAP_INLINE std::uint16_t be16(Bytes b, std::size_t at) { return word_at<std::uint16_t, std::endian::big>(b, at); }
-FIELDTAP_INLINE std::uint16_t le16(Bytes b, std::size_t at) { return word_at<std::uint16_t, std::endian::little>(b, at); }
+FIELDTAP_INLINE std::uint16_t le16(Bytes b, std::size_t at) {
+  return word_at<std::uint16_t, std::endian::little>(b, at);
+}
 FIELDTAP_INLINE std::uint32_t be32(Bytes b, std::size_t at) { return word_at<std::uint32_t, std::endian::big>(b, at); }
-FIELDTAP_INLINE std::uint32_t le32(Bytes b, std::size_t at) { return word_at<std::uint32_t, std::endian::little>(b, at); }
+FIELDTAP_INLINE std::uint32_t le32(Bytes b, std::size_t at) {
+  return word_at<std::uint32_t, std::endian::little>(b, at);
+}
 inline std::uint64_t be64(Bytes b, std::size_t at) { return std::uint64_t{be32(b, at)} << 32 | be32(b, at + 4); }
 inline std::uint64_t le64(Bytes b, std::size_t at) { return std::uint64_t{le32(b, at + 4)} << 32 | le32(b, at); }
 

@@ -40,7 +40,8 @@ FIELDTAP_INLINE int leading_zeros_in(std::uint64_t digits) {
 FIELDTAP_INLINE char* write_short_decimal(char* at, std::uint32_t value) {
   static constexpr auto kPairs = [] {
     std::array<std::uint16_t, 100> pairs{};
-    for (unsigned pair = 0; pair < pairs.size(); ++pair) pairs[pair] = static_cast<std::uint16_t>(pair / 10 | pair % 10 << 8);
+    for (unsigned pair = 0; pair < pairs.size(); ++pair)
+      pairs[pair] = static_cast<std::uint16_t>(pair / 10 | pair % 10 << 8);
     return pairs;
   }();
   const std::uint32_t hundreds = value / 100, top = value / 10'000;

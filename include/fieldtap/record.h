@@ -140,8 +140,8 @@ struct Record {
     field_count_ = 0;
   }
 
-  /// Like assignment, but copies only the fields in use. `move_items(field)` gives the copy's `items` for each field that
-  /// is not a number.
+  /// Like assignment, but copies only the fields in use. `move_items(field)` gives the copy's `items` for each field
+  /// that is not a number.
   template <class MoveItems>
   FIELDTAP_INLINE void assign(const Record& other, const MoveItems& move_items) {
     no = other.no;

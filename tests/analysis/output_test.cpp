@@ -135,5 +135,14 @@ TEST(Junit, MarkupAndControlsStayText) {
   EXPECT_THAT(xml, HasSubstr("message=\"&quot;\\x01\">]]&gt;\uFFFD\nnext<"));
 }
 
+TEST(TextBuffer, WritesEveryShortNumberAndEachLengthOfLongOne) {
+  const auto text_of = [](std::uint64_t number) { return (TextBuffer() << number).str(); };
+  for (std::uint64_t number = 0; number <= 100'100; ++number) ASSERT_EQ(text_of(number), std::to_string(number));
+  for (std::uint64_t power = 10; power < std::numeric_limits<std::uint64_t>::max() / 10; power *= 10) {
+    for (const std::uint64_t number : {power - 1, power, 10 * power})
+      ASSERT_EQ(text_of(number), std::to_string(number));
+  }
+}
+
 }  // namespace
 }  // namespace fieldtap::test

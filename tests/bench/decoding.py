@@ -1,15 +1,16 @@
 """Speed and memory of decode and check, beside tshark and a bare libpcap read."""
 import json
+import statistics
 import subprocess
 import time
 
 import loads
-from measuring import Row, peak_megabytes, seconds_of
+from measuring import Row, medians_of, peak_megabytes, seconds_of
 
 
 class DecodingBench:
-    def __init__(self, fieldtap, folder, scale):
-        self.fieldtap, self.folder, self.scale = fieldtap, folder, scale
+    def __init__(self, fieldtap, bare_reader, folder, scale):
+        self.fieldtap, self.bare_reader, self.folder, self.scale = fieldtap, bare_reader, folder, scale
 
     def load(self, name, count, write):
         """Writes a load once, and makes sure that it decodes whole, so that no speed comes from doing less."""
@@ -41,11 +42,13 @@ class DecodingBench:
 
     def beside_tshark(self):
         for work, (path, count), ours, theirs, target in [
-                ("`decode` as text, Modbus/TCP", self.modbus(), [], [], 20),
-                ("`decode` as text, CANopen", self.canopen(), [], ["-d", "can.subdissector,canopen"], 10),
+                ("`decode` as text, Modbus/TCP", self.modbus(), [], [], 50),
+                ("`decode` as text, CANopen", self.canopen(), [], ["-d", "can.subdissector,canopen"], 35),
                 ("`decode --format jsonl`, Modbus/TCP", self.modbus(200_000), ["--format", "jsonl"], ["-T", "ek"], 40)]:
-            seconds = seconds_of(self.fieldtap, "decode", path, *ours)
-            ratio = seconds_of("tshark", "-n", "-r", path, *theirs, runs=1) / seconds
+            rounds = [(seconds_of(self.fieldtap, "decode", path, *ours),
+                       seconds_of("tshark", "-n", "-r", path, *theirs, runs=1)) for _ in range(1 if ours else 3)]
+            seconds, their_seconds = (statistics.median(times) for times in zip(*rounds))
+            ratio = their_seconds / seconds
             peer = "`tshark -T ek`" if ours else "tshark"
             yield Row(work, f"{ratio:.0f} times {peer} ({count / seconds / 1e6:.1f} M frames/s)", f"{target} times",
                       ratio >= target)
@@ -53,10 +56,10 @@ class DecodingBench:
     def beside_bare_read(self):
         for name, (path, count) in [("Modbus/TCP", self.modbus()), ("CANopen", self.canopen()),
                                     ("LSE", self.can("lse", loads.lse()))]:
-            seconds = seconds_of(self.fieldtap, "check", path)
-            ratio = seconds / seconds_of("tcpdump", "-r", path, "len = 1")
-            yield Row(f"`check`, {name}", f"{ratio:.1f} times the bare read ({count / seconds / 1e6:.1f} M frames/s)",
-                      "within 3 times", ratio <= 3)
+            seconds, bare = medians_of([self.fieldtap, "check", path], [self.bare_reader, path])
+            ratio = seconds / bare
+            yield Row(f"`check`, {name}", f"{ratio:.2f} times the bare read ({count / seconds / 1e6:.1f} M frames/s)",
+                      "within 1.25 times", ratio <= 1.25)
 
     def streams(self):
         log, _ = self.load("lse.log", 2_000_000, lambda path, n: loads.write_log(
@@ -81,12 +84,23 @@ class DecodingBench:
             yield Row(f"memory of `{command}`", f"{short:.1f} MB, and {long:.1f} MB at ten times the frames",
                       "under 32 MB, and flat", long < 32 and long < 1.05 * short)
 
+    def diff_memory(self):
+        def with_values(seed, count):
+            return self.load(f"values-{seed}.pcap", count / self.scale, lambda path, n: loads.write_pcap(
+                path, loads.ETHERNET, loads.modbus_tcp(1, loads.random_writes(seed)), n, 500))[0]
+
+        # Just below the limit of a capture, every message differs; and far above it.
+        peaks = [peak_megabytes(self.fieldtap, "diff", with_values(1, count), with_values(2, count), status=2)
+                 for count in (1_200_000, 2_000_000)]
+        yield Row("memory of `diff` when it refuses", "{:.0f} MB for too many differences, {:.0f} MB for too many "
+                  "messages".format(*peaks), "under 1 GB", max(peaks) < 1000)
+
     def many_devices(self):
         commands = ("decode", "check")
         for work, (one, _), (many, _) in [("10,000 TCP connections", self.modbus(), self.modbus(connections=10_000)),
                                           ("127 CANopen nodes", self.canopen(), self.canopen(127))]:
-            decode, check = (seconds_of(self.fieldtap, command, many) / seconds_of(self.fieldtap, command, one)
-                             for command in commands)
+            times = medians_of(*([self.fieldtap, command, path] for command in commands for path in (many, one)))
+            decode, check = times[0] / times[1], times[2] / times[3]
             megabytes = max(peak_megabytes(self.fieldtap, command, many) for command in commands)
             yield Row(work, f"`decode` {decode:.1f} and `check` {check:.1f} times the time for one; {megabytes:.0f} MB",
                       "within 2 times", max(decode, check) <= 2)

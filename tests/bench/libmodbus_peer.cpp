@@ -1,10 +1,12 @@
 // libmodbus as the yardstick of the fake server, on loopback.
 //   libmodbus_peer serve [one]                 prints its port, and serves until it is killed
 //   libmodbus_peer poll PORT CLIENTS REQUESTS  prints requests a second; each client is a thread
+//   libmodbus_peer load PORT CLIENTS REQUESTS  the same from one thread, which leaves the server a core of its own
 #include <modbus.h>
 #include <netinet/in.h>
 #include <poll.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <chrono>
@@ -55,7 +57,7 @@ void answer(modbus_t* context, modbus_mapping_t* tables, pollfd& client) {
   }
 }
 
-void poll_server(int port, int clients, int requests) {
+std::vector<modbus_t*> connect_clients(int port, int clients) {
   std::vector<modbus_t*> contexts(clients);
   for (modbus_t*& context : contexts) {
     context = modbus_new_tcp("127.0.0.1", port);
@@ -63,7 +65,10 @@ void poll_server(int port, int clients, int requests) {
     modbus_set_response_timeout(context, 10, 0);
     require(modbus_connect(context) == 0);
   }
-  const auto start = std::chrono::steady_clock::now();
+  return contexts;
+}
+
+void poll_from_threads(const std::vector<modbus_t*>& contexts, int requests) {
   std::vector<std::jthread> threads;
   threads.reserve(contexts.size());
   for (modbus_t* context : contexts) {
@@ -73,9 +78,25 @@ void poll_server(int port, int clients, int requests) {
         require(modbus_read_registers(context, 0, kRegisters, values.data()) == kRegisters);
     });
   }
-  threads.clear();
-  std::printf("%.0f\n",
-              clients * requests / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+}
+
+/// Keeps one request open on each connection.
+void poll_from_one_thread(const std::vector<modbus_t*>& contexts, int requests) {
+  constexpr std::array<std::uint8_t, 12> kRequest{0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, kRegisters};
+  std::array<std::uint8_t, 9 + 2 * kRegisters> response{};
+  for (int round = 0; round <= requests; ++round) {
+    for (modbus_t* context : contexts) {
+      const int socket = modbus_get_socket(context);
+      for (std::size_t got = round > 0 ? 0 : response.size(); got < response.size();) {
+        const ssize_t count = recv(socket, response.data() + got, response.size() - got, 0);
+        pollfd readable{socket, POLLIN, 0};
+        require(count > 0 || (count < 0 && errno == EAGAIN && poll(&readable, 1, 10'000) == 1));
+        got += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+      }
+      require(round == 0 || (response[7] == 3 && response[8] == 2 * kRegisters));
+      if (round < requests) require(send(socket, kRequest.data(), kRequest.size(), 0) == std::ssize(kRequest));
+    }
+  }
 }
 
 }  // namespace
@@ -83,6 +104,11 @@ void poll_server(int port, int clients, int requests) {
 int main(int argc, char** argv) {
   const std::vector<std::string> words(argv + 1, argv + argc);
   if (!words.empty() && words[0] == "serve") serve(words.size() > 1);
-  if (words.size() != 4 || words[0] != "poll") return 2;
-  poll_server(std::stoi(words[1]), std::stoi(words[2]), std::stoi(words[3]));
+  if (words.size() != 4 || (words[0] != "poll" && words[0] != "load")) return 2;
+  const int clients = std::stoi(words[2]), requests = std::stoi(words[3]);
+  const std::vector<modbus_t*> contexts = connect_clients(std::stoi(words[1]), clients);
+  const auto start = std::chrono::steady_clock::now();
+  (words[0] == "poll" ? poll_from_threads : poll_from_one_thread)(contexts, requests);
+  std::printf("%.0f\n",
+              clients * requests / std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
 }

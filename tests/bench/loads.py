@@ -41,14 +41,20 @@ def modbus_exchanges():
     return itertools.cycle(exchanges)
 
 
-def modbus_tcp(connections=1):
+def random_writes(seed):
+    dice = random.Random(seed)
+    while True:
+        yield (struct.pack(">BH", 6, 100) + dice.randbytes(2),) * 2
+
+
+def modbus_tcp(connections=1, exchanges=None):
     """Each connection comes from a host of its own."""
     def packet(source, target, ports, sequence, acknowledged, payload):
         return (bytes(12) + struct.pack(">HHHIBBHII", 0x0800, 0x4500, 40 + len(payload), 0, 64, 6, 0, source, target)
                 + struct.pack(">HHIIHHI", *ports, sequence % 2**32, acknowledged % 2**32, 0x5018, 65535, 0) + payload)
 
     server, sent = 0x0A000001, [[1, 1] for _ in range(connections)]
-    for number, pdus in enumerate(modbus_exchanges()):
+    for number, pdus in enumerate(exchanges or modbus_exchanges()):
         client, position = 0x0A010000 + number % connections, sent[number % connections]
         request, response = (struct.pack(">HHHB", number % 65536, 0, len(pdu) + 1, 1) + pdu for pdu in pdus)
         yield packet(client, server, (40000, 502), position[0], position[1], request)
@@ -98,16 +104,21 @@ def can_lines(frames):
     return (f"can0 {can_id:03X}#{data.hex().upper()}" for can_id, data in frames)
 
 
-def rtu_stream():
-    def framed(pdu):
-        crc = 0xFFFF
-        for byte in b"\x01" + pdu:
-            crc ^= byte
-            for _ in range(8):
-                crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
-        return b"\x01" + pdu + struct.pack("<H", crc)
+def rtu_frame(pdu):
+    crc = 0xFFFF
+    for byte in b"\x01" + pdu:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return b"\x01" + pdu + struct.pack("<H", crc)
 
-    return b"".join(framed(ask) + framed(answer) for ask, answer in itertools.islice(modbus_exchanges(), 199))
+
+def rtu_exchanges():
+    return [(rtu_frame(ask), rtu_frame(answer)) for ask, answer in itertools.islice(modbus_exchanges(), 199)]
+
+
+def rtu_stream():
+    return b"".join(ask + answer for ask, answer in rtu_exchanges())
 
 
 def vippanel_stream():

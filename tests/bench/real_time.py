@@ -17,14 +17,17 @@ def timing(folder):
 
 
 def window(folder, scale):
-    frames = int(10_000_000 * scale)
-    cases = counters_of(folder / "ui_bench", FIELDTAP_BENCH_FRAMES=str(frames))
-    stores = [case for name, case in cases.items() if name.startswith("store_load")]
-    draw = max(case["real_time"] for name, case in cases.items() if name.startswith("draw_data"))
-    size, first = (max(case[counter] for case in stores) for counter in ("bytes_per_frame", "first_messages_ms"))
-    yield Row(f"window with {frames:,} frames, draw data", f"{draw:.1f} ms at the worst zoom", "under 8 ms", draw < 8)
-    yield Row("window, store", f"{size:.0f} bytes a frame beyond its own", "under 100", size < 100)
-    yield Row("window, first messages", f"{first:.0f} ms", "within 1 s", first < 1000)
+    frames = int(100_000_000 * scale)
+    cases = counters_of(folder / "ui_bench", FIELDTAP_BENCH_FRAMES=str(frames)).items()
+    load = next(case for name, case in cases if name.startswith("store_load"))
+    draws = [case for name, case in cases if name.startswith("draw_data")]
+    draw, slowest, peak = (max(case[key] for case in draws) for key in ("real_time", "slowest_ms", "peak_mb"))
+    yield Row(f"window with {frames:,} frames, memory",
+              f"{peak:.0f} MB at the peak, and {load['disk_mb'] / 1000:.1f} GB on disk", "under 1 GB", peak < 1000)
+    yield Row("window, first messages", f"{load['first_messages_ms']:.0f} ms; all after {load['real_time']:.0f} s",
+              "within 1 s", load["first_messages_ms"] < 1000)
+    yield Row("window, draw data", f"{draw:.1f} ms at the worst zoom; the slowest frame took {slowest:.0f} ms",
+              "under 8 ms", draw < 8)
 
 
 def capture(fieldtap):

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import foreign_files
 import real_time
 import restarts
 import serving
@@ -15,11 +16,14 @@ ROOT = Path(__file__).resolve().parents[2]
 def parts_of(build, scale):
     fieldtap, programs, loads = build / "bin/fieldtap", build / "tests", build / "loads"
     loads.mkdir(exist_ok=True)
-    decoding = DecodingBench(fieldtap, loads, scale)
+    decoding = DecodingBench(fieldtap, programs / "libpcap_peer", loads, scale)
     return {"tshark": decoding.beside_tshark,
             "check": decoding.beside_bare_read,
             "streams": decoding.streams,
             "memory": decoding.memory,
+            "logs": lambda: foreign_files.logs(decoding),
+            "lists": lambda: foreign_files.register_lists(fieldtap, loads),
+            "diff": decoding.diff_memory,
             "devices": decoding.many_devices,
             "start": lambda: decoding.start_up(ROOT / "samples/all-protocols.pcapng"),
             "server": lambda: serving.modbus_server(fieldtap, programs / "libmodbus_peer", scale),
@@ -36,8 +40,8 @@ def first_line(*command):
 
 def main():
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", help="only these: tshark, check, streams, memory, devices, start, server, "
-                                                 "timing, window, capture, soak, restarts")
+    parser.add_argument("parts", nargs="*", help="only these: tshark, check, streams, memory, logs, lists, diff, "
+                                                 "devices, start, server, timing, window, capture, soak, restarts")
     parser.add_argument("--scale", type=float, default=1, help="of the loads; 0.1 is a quick look")
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     arguments = parser.parse_args()

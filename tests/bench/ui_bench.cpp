@@ -1,12 +1,13 @@
 // The window without a display: loading into the store, and building a frame's draw data.
-// FIELDTAP_BENCH_FRAMES sets the size of the loads; the default is ten million.
+// FIELDTAP_BENCH_FRAMES sets the size of the load; the default is ten million.
 #include <benchmark/benchmark.h>
-#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <thread>
 
+#include "base/platform/paths.h"
 #include "fieldtap/text.h"
 #include "fieldtap/writer.h"
 #include "replay/line/traffic_tap.h"
@@ -16,7 +17,6 @@ namespace fieldtap::ui {
 namespace {
 
 using BenchClock = std::chrono::steady_clock;
-enum Load : std::uint8_t { kModbusTcp, kLse };
 constexpr Nanos kStart = 1'700'000'000 * kSecond;
 constexpr std::uint64_t kDevices = 8;
 
@@ -24,15 +24,6 @@ std::uint64_t frames_wanted() {
   const char* text = std::getenv("FIELDTAP_BENCH_FRAMES");
   return static_cast<std::uint64_t>(parse_integer(text != nullptr ? text : "").value_or(10'000'000));
 }
-
-struct CountingSink final : FrameSink {
-  void on_frame(const Frame& frame) override {
-    bytes += frame.data.size();
-    fan.on_frame(frame);
-  }
-  FrameFan fan;
-  std::uint64_t bytes = 0;
-};
 
 /// Each frame is a record, which is the store's worst case. One poll in a thousand is refused.
 void poll_registers(TrafficTap& tap, std::uint64_t round, Nanos now) {
@@ -54,51 +45,39 @@ void poll_registers(TrafficTap& tap, std::uint64_t round, Nanos now) {
   tap.record(Direction::Backward, {answer, {}, 1}, now + 400 * kMicrosecond);
 }
 
-void update_variable(TrafficTap& tap, std::uint64_t round, Nanos now) {
-  const auto node = static_cast<std::uint32_t>(1 + round % kDevices);
-  const bool from_plc = round / kDevices % 2 == 0;
-  ByteVector pack{static_cast<std::uint8_t>(0x87 | (1 + round / (2 * kDevices) % 15) << 3), 0x10};
-  append_le(pack, round / kDevices % 41, 2);
-  append_le(pack, round % 7919, 4);
-  const std::uint8_t acknowledge[] = {0x7E};
-  tap.record(Direction::Forward, {pack, {(from_plc ? 0x20 : 0x40) + node}}, now);
-  tap.record(Direction::Backward, {acknowledge, {(from_plc ? 0x40 : 0x20) + node}}, now + 300 * kMicrosecond);
-}
-
-/// Returns the frames' own bytes.
-std::uint64_t write_load(Load load, const std::string& path) {
-  const Medium medium = load == kLse ? Medium::Can : Medium::Tcp;
-  const LinkInfo link = tap_link(medium, load == kLse ? "can0" : "eth0");
+void write_load(const std::string& path) {
+  const LinkInfo link = tap_link(Medium::Tcp, "eth0");
   const auto writer = create_capture_file(path, true);
-  CountingSink sink;
-  sink.fan.add(*writer);
-  TrafficTap tap(link, medium, sink);
-  if (load == kModbusTcp) tap.open(1, {}, kStart);
+  FrameFan fan;
+  fan.add(*writer);
+  TrafficTap tap(link, Medium::Tcp, fan);
+  tap.open(1, {}, kStart);
   const std::uint64_t frames = frames_wanted();
-  for (std::uint64_t round = 0; sink.fan.count() < frames; ++round) {
-    (load == kLse ? update_variable : poll_registers)(tap, round,
-                                                      kStart + static_cast<Nanos>(round + 1) * kMillisecond);
+  for (std::uint64_t round = 0; fan.count() < frames; ++round) {
+    poll_registers(tap, round, kStart + static_cast<Nanos>(round + 1) * kMillisecond);
   }
   writer->close();
-  return sink.bytes;
 }
 
-std::size_t heap_in_use() {
-  const auto heap = mallinfo2();
-  return heap.uordblks + heap.hblkhd;
+/// Of the whole process, with the mapped files.
+double peak_megabytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
 }
+
+double free_megabytes() { return static_cast<double>(std::filesystem::space(platform::scratch_folder()).free) / 1e6; }
 
 void wait_for(Workspace& work, const std::function<bool()>& done) {
   for (work.update(); !done(); work.update()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
 }
 
-/// A load that is in the store. The cases of one load share it.
+/// The load in the store, which all cases share.
 struct Loaded {
-  explicit Loaded(Load its_load) : load(its_load) {
-    const std::string path =
-        std::filesystem::temp_directory_path() / ("fieldtap-ui-" + std::to_string(getpid()) + ".pcapng");
-    const std::uint64_t own_bytes = write_load(load, path);
-    const std::size_t heap = heap_in_use();
+  Loaded() {
+    const std::string path = platform::scratch_folder() + "/fieldtap-ui-" + std::to_string(getpid()) + ".pcap";
+    write_load(path);
+    const double free_before = free_megabytes();
     const auto start = BenchClock::now();
     const auto seconds = [start] { return std::chrono::duration<double>(BenchClock::now() - start).count(); };
     work.open({path});
@@ -106,34 +85,33 @@ struct Loaded {
     first_seconds = seconds();
     wait_for(work, [this] { return !work.busy(); });
     all_seconds = seconds();
+    disk_megabytes = free_before - free_megabytes();
     std::filesystem::remove(path);
     if (work.status_message) throw Error(work.status_message->text);
-    bytes_per_frame = static_cast<double>(heap_in_use() - heap - own_bytes) / static_cast<double>(work.trace().frames);
   }
 
-  Load load;
   Workspace work{[] {}};
-  double first_seconds = 0, all_seconds = 0, bytes_per_frame = 0;
+  double first_seconds = 0, all_seconds = 0, disk_megabytes = 0;
 };
 
-Loaded& loaded(Load load) {
-  static std::unique_ptr<Loaded> latest;
-  if (latest && latest->load != load) latest.reset();
-  if (!latest) latest = std::make_unique<Loaded>(load);
-  return *latest;
+Loaded& loaded() {
+  static Loaded only;
+  return only;
 }
 
-void store_load(benchmark::State& state, Load load) {
-  const Loaded& result = loaded(load);
+void store_load(benchmark::State& state) {
+  const Loaded& result = loaded();
   for ([[maybe_unused]] auto once : state) state.SetIterationTime(result.all_seconds);
   state.counters["frames"] = static_cast<double>(result.work.trace().frames);
-  state.counters["bytes_per_frame"] = result.bytes_per_frame;
+  state.counters["disk_mb"] = result.disk_megabytes;
+  state.counters["peak_mb"] = peak_megabytes();
   state.counters["first_messages_ms"] = result.first_seconds * 1000;
 }
+BENCHMARK(store_load)->UseManualTime()->Iterations(1)->Unit(benchmark::kSecond);
 
 /// At 1920x1080, with the argument as the zoom factor. Each frame pans and selects anew, so no cache helps.
-void draw_data(benchmark::State& state, Load load, Tab tab) {
-  Workspace& work = loaded(load).work;
+void draw_data(benchmark::State& state, Tab tab) {
+  Workspace& work = loaded().work;
   ImGui::CreateContext();
   ImGuiIO& io = ImGui::GetIO();
   io.IniFilename = nullptr;
@@ -155,33 +133,26 @@ void draw_data(benchmark::State& state, Load load, Tab tab) {
   work.navigator.fit_all();
   work.navigator.zoom(static_cast<double>(state.range(0)));
   std::uint64_t no = 0;
+  BenchClock::duration slowest{};
   for ([[maybe_unused]] auto each : state) {
+    const auto start = BenchClock::now();
     no = (no + 1'234'567) % work.trace().size();
     work.navigator.select(no + 1);
     draw();
+    slowest = std::max(slowest, BenchClock::now() - start);
   }
+  state.counters["slowest_ms"] = std::chrono::duration<double, std::milli>(slowest).count();
+  state.counters["peak_mb"] = peak_megabytes();
   state.counters["vertices"] = ImGui::GetDrawData()->TotalVtxCount;
   ImGui::DestroyContext();
 }
 
-const bool kRegistered = [] {
-  for (const auto& [load, name] : {std::pair(kModbusTcp, "modbus_tcp"), std::pair(kLse, "lse")}) {
-    const auto titled = [suffix = std::string("/") + name](const char* kind) { return kind + suffix; };
-    benchmark::RegisterBenchmark(titled("store_load").c_str(), store_load, load)
-        ->UseManualTime()
-        ->Iterations(1)
-        ->Unit(benchmark::kSecond);
-    for (const auto& [tab, kind] :
-         {std::pair(Tab::Messages, "draw_data"), std::pair(Tab::Plots, "draw_data_with_plots")}) {
-      benchmark::RegisterBenchmark(titled(kind).c_str(), draw_data, load, tab)
-          ->RangeMultiplier(10)
-          ->Range(1, 1'000'000)
-          ->Iterations(100)
-          ->Unit(benchmark::kMillisecond);
-    }
-  }
-  return true;
-}();
+void at_each_zoom(benchmark::internal::Benchmark* cases) {
+  for (std::int64_t zoom = 1; zoom <= 30'000'000; zoom *= 3) cases->Arg(zoom);
+  cases->Iterations(50)->Unit(benchmark::kMillisecond);
+}
+BENCHMARK_CAPTURE(draw_data, messages, Tab::Messages)->Apply(at_each_zoom);
+BENCHMARK_CAPTURE(draw_data, plots, Tab::Plots)->Apply(at_each_zoom);
 
 }  // namespace
 }  // namespace fieldtap::ui

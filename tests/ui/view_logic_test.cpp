@@ -154,6 +154,37 @@ TEST(Folding, AtAnyZoomEachRecordInViewCountsOnceWhateverItsOrder) {
   }
 }
 
+TEST(Folding, GroupsOfPagesGiveTheSameCellsAsThePagesThemselves) {
+  constexpr Nanos kRecords = 66 * store::RecordPage::kCapacity;
+  MadeTrace made;
+  // Bursts of eight pages, with an hour between them.
+  for (Nanos i = 0; i < kRecords; ++i) {
+    const Nanos burst = i / static_cast<Nanos>(8 * store::RecordPage::kCapacity);
+    made.add(kSecond + burst * 3600 * kSecond + i, 0, i % 3 == 0 ? 0 : 1, Role::Plc,
+             i % 9000 == 0 ? std::optional(Severity::Warning) : std::nullopt);
+  }
+  const auto trace = made.trace();
+  ASSERT_EQ(trace->groups[0].size(), 8U);
+  ASSERT_EQ(trace->groups[1].size(), 1U);
+  store::Trace ungrouped = *trace;
+  ungrouped.groups = {};
+  const auto outline = [](const FoldedLane& lane) {
+    std::vector<std::array<std::uint64_t, 3>> all;
+    for (const Cell& cell : lane.cells) all.push_back({cell.count, cell.first_no, cell.last_no});
+    for (const Mark& mark : lane.marks) all.push_back({mark.count, mark.no, static_cast<std::uint64_t>(mark.time)});
+    return all;
+  };
+  constexpr Nanos kHour = 3600 * kSecond;
+  for (const TimeRange view : {TimeRange{0, 9 * kHour}, {kHour / 2, 3 * kHour}, {kSecond, kSecond + 50'000}}) {
+    const FoldedLane lane = fold_lane(*trace, kFirstLane, axis_over(view));
+    EXPECT_FALSE(lane.marks.empty());
+    EXPECT_EQ(outline(lane), outline(fold_lane(ungrouped, kFirstLane, axis_over(view))));
+  }
+  const FoldedLane far_out = fold_lane(*trace, kFirstLane, axis_over({0, 100'000 * kHour}));
+  ASSERT_EQ(far_out.blocks.size(), 1U);
+  EXPECT_EQ(far_out.blocks[0].count, static_cast<std::uint64_t>(kRecords / 3));
+}
+
 TEST(Folding, LabelsShortenStepByStep) {
   const auto label = [](float room) {
     return fitting_label("update", "Größe = 5", room, [](const std::string& text) {

@@ -33,7 +33,8 @@ class DeviceHistory {
   };
 
   /// Continues the replay, unless a checkpoint is nearer. It must not have passed `no`.
-  std::optional<DeviceView> view_after(const store::Trace& trace, std::uint32_t device_id, std::uint64_t no, Replay& replay);
+  std::optional<DeviceView> view_after(const store::Trace& trace, std::uint32_t device_id, std::uint64_t no,
+                                       Replay& replay);
 
   store::RecordReader reader_;
   std::array<std::uint64_t, 3> shown_{};

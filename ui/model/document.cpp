@@ -112,7 +112,7 @@ Document Document::decode_again(const Profile& profile, std::function<void()> wa
 
 void Document::start(const Profile& profile, store::Loader::Feed feed, std::function<void()> wake) {
   store::LoadOptions options{profile, from_links_ ? kLiveMemory : half_of_memory(), from_links_, std::move(wake),
- platform::scratch_folder()};
+                             platform::scratch_folder()};
   loader_ = std::make_unique<store::Loader>(std::move(options), std::move(feed));
 }
 

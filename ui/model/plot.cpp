@@ -143,10 +143,10 @@ std::optional<Sample> Plot::sample_at(Nanos time) const {
   for (const auto& item : found_->items) {
     const auto& page = item.as<PageSamples>();
     if (page.empty() || page.whole.first.time > time) continue;
-    const Sample& latest = page.whole.last.time <= time
-                               ? page.whole.last
-                               : std::ranges::partition_point(page.all(),
-                                                      [time](const Sample& s) { return s.time <= time; })[-1];
+    const Sample& latest =
+        page.whole.last.time <= time
+            ? page.whole.last
+            : std::ranges::partition_point(page.all(), [time](const Sample& s) { return s.time <= time; })[-1];
     if (!best || latest.time >= best->time) best = latest;
   }
   return best;

@@ -56,7 +56,7 @@ bool is_spelled(const Token& token, Spelling spelling) {
   return false;
 }
 
-Run run_from(TokenSpan tokens, std::size_t first, Spelling spelling) {
+[[gnu::flatten]] Run run_from(TokenSpan tokens, std::size_t first, Spelling spelling) {
   if (first >= tokens.size() || !is_spelled(tokens[first], spelling)) return {first};
   const bool single = spelling == Spelling::Blob || spelling == Spelling::Ascii || spelling == Spelling::Escaped;
   // A wider gap separates a count or an offset from the bytes.
@@ -70,6 +70,16 @@ Run run_from(TokenSpan tokens, std::size_t first, Spelling spelling) {
                            (first == 0 || tokens[first].marks != ':' || tokens[first - 1].kind != Token::Number);
   if (set_off || labels_next) return {first, 1};
   std::size_t end = first + 1;
+  // The short way for nearly every run: tokens just like the second.
+  if (end < tokens.size() && (spelling == Spelling::Pairs || spelling == Spelling::Unpadded)) {
+    const Token& second = tokens[end];
+    const bool marked_hex = tokens[first].marked_hex;
+    const auto is_like_second = [&](const Token& token) {
+      return token.kind == Token::Number && token.text.size() == 2 && token.marks == second.marks &&
+             token.blanks == second.blanks && token.marked_hex == marked_hex;
+    };
+    while (end < tokens.size() && is_like_second(tokens[end])) ++end;
+  }
   while (!single && end < tokens.size() && is_spelled(tokens[end], spelling) &&
          (tokens[end].marked_hex == tokens[first].marked_hex || spelling == Spelling::Unpadded) &&
          continues_run(tokens[end], tokens[first + 1], end - first, spelling)) {

@@ -35,6 +35,13 @@ FIELDTAP_INLINE bool is_plain_pair(const char* at) {
          (at[2] == ' ' || at[2] == ']' || at[2] == '>' || at[2] == '-');
 }
 
+FIELDTAP_INLINE void read_pair(const char* at, Token& token) {
+  token.text = {at, 2};
+  token.value = static_cast<std::uint32_t>(digit_value(at[0]) << 4 | digit_value(at[1]));
+  token.kind = Token::Number;
+  token.has_letters = class_of(at[0]) == kHexLetter || class_of(at[1]) == kHexLetter;
+}
+
 /// The number of digits if 0x1 or 0x01 starts at `at`, with a space or a comma after it; else 0. Needs five characters.
 FIELDTAP_INLINE std::size_t prefixed_byte_digits(const char* at) {
   if (at[0] != '0' || at[1] != 'x' || class_of(at[2]) <= kLetter) return 0;
@@ -111,11 +118,8 @@ void Tokens::cut(std::string_view line) {
     token.marks = static_cast<std::uint16_t>(marks);
     token.blanks = static_cast<std::uint8_t>(std::min(blanks, 255U));
     if (stop == nullptr && end - at > 2 && is_plain_pair(at) && !token.gap.ends_with('$')) {
-      token.text = {at, 2};
-      token.value = static_cast<std::uint32_t>(digit_value(at[0]) << 4 | digit_value(at[1]));
-      token.kind = Token::Number;
-      token.has_letters = class_of(at[0]) == kHexLetter || class_of(at[1]) == kHexLetter;
-      at += 2;
+      read_pair(at, token);
+      at = take_spaced_pairs(at + 2);
       continue;
     }
     if (const std::size_t digits = stop == nullptr && end - at > 4 ? prefixed_byte_digits(at) : 0; digits != 0) {
@@ -136,6 +140,22 @@ void Tokens::cut(std::string_view line) {
       tokens_.pop_back();
     }
   }
+}
+
+/// The short way through " 01 03 C4", which is most of a typical line. Returns the place after the last pair.
+[[gnu::flatten]] const char* Tokens::take_spaced_pairs(const char* at) {
+  const char* const end = end_;
+  const auto is_next = [end](const char* gap) {
+    return end - gap >= 3 && gap[0] == ' ' && class_of(gap[1]) > kLetter && class_of(gap[2]) > kLetter &&
+           (end - gap == 3 || gap[3] == ' ');
+  };
+  for (std::size_t room = kMaxTokens - tokens_.size(); room > 0 && is_next(at); --room, at += 3) {
+    Token& token = tokens_.emplace_back();
+    token.gap = {at, 1};
+    token.blanks = 1;
+    read_pair(at + 1, token);
+  }
+  return at;
 }
 
 /// Returns the place after the string that starts at `at`, or null if it is not a string of bytes.

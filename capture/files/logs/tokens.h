@@ -55,6 +55,7 @@ class Tokens {
   bool is_descriptor(std::size_t index) const;
 
  private:
+  const char* take_spaced_pairs(const char* at);
   const char* take_string(const char* at, Token& token) const;
   const char* take_alphanumeric(const char* at, Token& token) const;
   const char* take_clock(const char* at) const;

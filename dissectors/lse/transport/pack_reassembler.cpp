@@ -168,7 +168,8 @@ void PackReassembler::begin(Delivery::Kind kind, const Frame& frame) {
   state_ = kind == Delivery::Kind::Transfer ? State::InTransfer : State::AwaitingAck;
 }
 
-[[gnu::noinline]] void PackReassembler::begin_stray(const Frame& frame, const FindingDef& finding, std::string text, State state) {
+[[gnu::noinline]] void PackReassembler::begin_stray(const Frame& frame, const FindingDef& finding, std::string text,
+                                                    State state) {
   begin(Delivery::Kind::Stray, frame);
   open_.flag(finding, std::move(text));
   state_ = state;

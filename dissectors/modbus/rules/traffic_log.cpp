@@ -58,8 +58,7 @@ void log_request(UnitLog& unit, const Record& record) {
   bus.previous = bus.latest;
   // The end of the client's address is its port, which tells its connections apart.
   const Bytes source = bytes_of(record.source);
-  const std::size_t client =
-      source.size() < 5 ? 0 : std::size_t{le32(source, source.size() - 5)} << 8 | source.back();
+  const std::size_t client = source.size() < 5 ? 0 : std::size_t{le32(source, source.size() - 5)} << 8 | source.back();
   bus.latest = {record.no, &unit, access, record.end_time, record.bytes.size(), client, record.asks};
   if (record.findings.empty()) return;
   log_framing_flaws(unit, record);

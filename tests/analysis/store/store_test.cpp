@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <future>
 #include <random>
 
 #include "analysis/output/json.h"
+#include "analysis/random_records.h"
 #include "analysis/store/record_reader.h"
 #include "fieldtap/common_findings.h"
 #include "fieldtap/decoder.h"
@@ -15,16 +17,9 @@
 namespace fieldtap::store {
 namespace {
 
-/// All that a record says, places and traits included.
-std::string everything_in(const Record& record) {
-  TextBuffer out;
-  append_json(out, record);
-  out << ' ' << record.end_time << ' ' << record.traits << (record.asks ? " asks" : "")
-      << (record.repeat ? " again " : " ");
-  out.append_hex(record.bytes);
-  for (const Field& field : record.fields()) out << ' ' << field.offset << '+' << field.length << '/' << field.traits;
-  return out.str();
-}
+using test::everything_in;
+using test::kProbe;
+using test::kProbing;
 
 std::string everything_in(const Frame& frame) {
   TextBuffer out;
@@ -41,14 +36,6 @@ std::vector<std::string> stored_records(const Trace& trace) {
     all.push_back(everything_in(reader.read(trace, no)));
   return all;
 }
-
-constexpr TypeDef kProbe{"probe"};
-constexpr FieldDef kWhole{"whole", FieldType::Integer, ""}, kFraction{"fraction", FieldType::Real, ""};
-constexpr FieldDef kTruth{"truth", FieldType::Flag, ""}, kWords{"words", FieldType::Text, ""};
-constexpr FieldDef kOctets{"octets", FieldType::Data, ""}, kNumbers{"numbers", FieldType::Integers, ""};
-constexpr FieldDef kBits{"bits", FieldType::Integers, ""}, kTags{"tags", FieldType::Texts, ""};
-constexpr FieldDef kByName{"by_name", FieldType::Named, ""};
-constexpr Protocol kProbing{"probing", "", {}, {}, {}, {}, [](const Record& r, TextBuffer& out) { out << r.no; }};
 
 class StoreTest : public testing::Test {
  protected:
@@ -67,6 +54,19 @@ class StoreTest : public testing::Test {
     store.on_record(record_);
   }
 
+  std::vector<std::string> add_random_records(Store& store, std::size_t count) {
+    std::vector<std::string> added;
+    while (added.size() < count) {
+      Record& record = add_frame(store, static_cast<Nanos>(random_() % kLatestTime), 4 + random_() % 20);
+      filler_.fill(record, record_no_);
+      emit(store);
+      added.push_back(everything_in(record));
+    }
+    return added;
+  }
+
+  std::mt19937_64 random_{1};
+  test::RecordFiller filler_;
   LinkInfo link_{"line"};
   Conversation conversation_{0, 0, &link_, &kProbing};
   Record record_;
@@ -75,41 +75,41 @@ class StoreTest : public testing::Test {
 };
 
 TEST_F(StoreTest, RandomRecordsOfEveryFieldTypeComeBackWhole) {
-  std::mt19937_64 random(1);
-  const auto number = [&] { return static_cast<std::int64_t>(random()) >> (random() % 64); };
   Store store;
-  std::vector<std::string> expected;
-  for (std::size_t count = 0; count < RecordPage::kCapacity + 500; ++count) {
-    Record& record = add_frame(store, static_cast<Nanos>(random() % kLatestTime), 4 + random() % 20);
-    const std::string text = "é\n" + std::to_string(random() % 50);
-    const ByteVector elsewhere(random() % 9, 0xA5);
-    const std::int64_t numbers[] = {number(), std::numeric_limits<std::int64_t>::min()};
-    const std::string_view tags[] = {text, ""};
-    const NamedValue named[] = {{"a", NamedValue::Kind::Unsigned, number(), 0, "", "V"},
-                                {text, NamedValue::Kind::Real, 0, 0.1},
-                                {"c", NamedValue::Kind::Text, 0, 0, text}};
-    if (random() % 3 == 0) record.bytes = elsewhere;
-    record.from = static_cast<Role>(random() % 3);
-    record.asks = random() % 2 == 0;
-    record.end_time += static_cast<Nanos>(random() % kSecond);
-    record.request = random() % (record_no_ + 1);
-    record.latency = record.request == 0 ? Record::kNoLatency : static_cast<Nanos>(random() % kSecond);
-    record.source = record.destination = random() % 2 == 0 ? std::string_view(text) : "";
-    if (random() % 2 == 0)
-      record.add(kWhole, number()).at(random() % 3, 2).with_traits(random() % 2 == 0 ? kKey : kLive);
-    record.add_real(kFraction, static_cast<double>(number()) / 7);
-    record.add(kTruth, static_cast<std::int64_t>(random() % 2));
-    record.add_text(kWords, text).at(1, random() % 4);
-    record.add_data(kOctets, random() % 2 == 0 ? Bytes(data_).subspan(2) : elsewhere);
-    record.add_integers(kNumbers, numbers);
-    record.add_packed(kBits, data_, random() % 3, static_cast<Packing>(1 + random() % 3));
-    record.add_texts(kTags, tags);
-    record.add_named(kByName, std::span(named).first(random() % 4));
-    for (auto left = random() % 3; left > 0; --left) record.flag(kLinkNoise, static_cast<Severity>(random() % 3), text);
-    emit(store);
-    expected.push_back(everything_in(record));
-  }
+  const std::vector<std::string> expected = add_random_records(store, RecordPage::kCapacity + 500);
   EXPECT_TRUE(stored_records(*store.snapshot()) == expected);
+}
+
+TEST_F(StoreTest, PagesOnDiskComeBackWholeAndTakeLittleMemory) {
+  Store store;
+  // Several files, and so few resident chunks that reading releases them all the time.
+  const SpillLimits limits{.file_size = std::size_t{1} << 20, .resident = 2 * SpillFile::kChunkSize, .free_space = 0};
+  store.spill_beyond(0, std::make_shared<Spill>(testing::TempDir(), limits));
+  std::vector<std::string> expected = add_random_records(store, RecordPage::kCapacity + 1);
+  const std::size_t memory = store.memory();
+  for (std::string& more : add_random_records(store, 2 * RecordPage::kCapacity)) expected.push_back(std::move(more));
+  EXPECT_LT(store.memory() - memory, 16'000U);
+
+  const auto trace = store.snapshot();
+  auto other_reader = std::async(std::launch::async, [&] { return stored_records(*trace); });
+  EXPECT_TRUE(stored_records(*trace) == expected);
+  EXPECT_TRUE(other_reader.get() == expected);
+}
+
+TEST_F(StoreTest, WithoutRoomOnDiskThePagesStayInMemory) {
+  const SpillLimits greedy{.free_space = std::numeric_limits<std::uint64_t>::max()};
+  for (const auto& spill : {std::make_shared<Spill>(testing::TempDir() + "no-such-folder"),
+                            std::make_shared<Spill>(testing::TempDir(), greedy)}) {
+    Store store;
+    store.spill_beyond(0, spill);
+    for (std::size_t count = 0; count <= 2 * RecordPage::kCapacity; ++count) {
+      add_frame(store, kSecond);
+      emit(store);
+    }
+    const auto trace = store.snapshot();
+    EXPECT_EQ(trace->record_pages.at(1)->times.size(), RecordPage::kCapacity);
+    EXPECT_EQ(RecordReader().read(*trace, trace->last_no() - 1).bytes[0], static_cast<std::uint8_t>(frame_no_ - 1));
+  }
 }
 
 TEST_F(StoreTest, DecodedTrafficOutlivesItsSourceAndDecoder) {

@@ -128,5 +128,79 @@ TEST(ModbusProperties, NoiseIsNeverTakenForModbus) {
   }));
 }
 
+/// Every property of each record but its frames.
+struct RecordDump final : RecordSink {
+  void on_record(const Record& record) override {
+    std::string& line = lines.emplace_back(fmt::format(
+        "{} {} {} {} {} {} {} {} {} {}", record.type->name, record.conversation->label, name_of(record.from),
+        record.time, record.request, record.latency, record.asks, record.repeat, record.traits, to_hex(record.bytes)));
+    for (const Field& field : record.fields()) {
+      line += fmt::format(" {}={}@{}+{}/{}", field.def->name, to_text(value_of(field)), field.offset, field.length,
+                          field.traits);
+    }
+    for (const Finding& finding : record.findings) line += " " + finding.text;
+  }
+  std::vector<std::string> lines;
+};
+
+TEST(ModbusProperties, TheShortWayForWholeSegmentsGivesTheSameRecordsAsTheLongOne) {
+  for (unsigned seed = 0; seed < 150; ++seed) {
+    std::mt19937 random(seed);
+    TcpScript whole, halves;
+    whole.handshake();
+    halves.handshake();
+    std::vector<Nanos> times(3);
+    int transaction = 0;
+    for (auto [request, unit_and_pdu] : random_exchanges(random)) {
+      transaction += request;
+      // Faults that leave the lengths right: a wrong unit, address or id, and a lost or late message.
+      if (random() % 12 == 0) unit_and_pdu[0] = random() % 2;
+      if (random() % 12 == 0 && request) unit_and_pdu[2] = unit_and_pdu[3] = 0xFF;
+      const ByteVector message = mbap(random() % 16 == 0 ? 0 : transaction, unit_and_pdu);
+      if (random() % 24 == 0) continue;
+      times.push_back(times.back() + (random() % 12 == 0 ? 2 * kSecond : kMillisecond));
+      const auto send = request ? &TcpScript::client : &TcpScript::server;
+      (whole.*send)(message, net::kAck);
+      (halves.*send)(Bytes(message).first(3), net::kAck);
+      (halves.*send)(Bytes(message).subspan(3), net::kAck);
+    }
+    const auto dump = [&](const TcpScript& script, std::size_t segments_per_message) {
+      std::vector<Frame> frames = frames_of(script.packets, 0);
+      for (std::size_t i = 3; i < frames.size(); ++i) frames[i].time = times[3 + (i - 3) / segments_per_message];
+      RecordDump records;
+      Decoder decoder(pinned({"modbus-tcp"}), records);
+      decoder.on_frames(frames);
+      decoder.finish();
+      return records.lines;
+    };
+    ASSERT_EQ(dump(whole, 1), dump(halves, 2)) << "seed " << seed;
+  }
+}
+
+TEST(ModbusProperties, OfManyRarelyPolledConnectionsJustTheUnansweredTimeOut) {
+  constexpr int kConnections = 300, kRounds = 5;
+  const auto is_answered = [](int connection, int round) { return round != 3 || connection % 50 != 7; };
+  std::vector<TcpScript> scripts;
+  scripts.reserve(kConnections);
+  for (int i = 0; i < kConnections; ++i) scripts.emplace_back(1000, 5000, 502, 40000 + i);
+  std::vector<ByteVector> packets;
+  for (int round = 0; round < kRounds; ++round) {
+    for (int i = 0; i < kConnections; ++i) {
+      packets.push_back(scripts[i].client(mbap(round, "01 03 0000 0001")).packets.back());
+      if (is_answered(i, round)) packets.push_back(scripts[i].server(mbap(round, "01 03 02 002A")).packets.back());
+    }
+  }
+  Decoded decoded;
+  Decoder decoder({}, decoded);
+  decoder.on_frames(frames_of(packets, 5 * kMillisecond));
+  decoder.finish();
+  EXPECT_EQ(decoded.messages().size(), packets.size());
+  EXPECT_EQ(decoded.findings(), std::vector<std::string>(6, "modbus.no_response"));
+  for (const Kept& record : decoded.records) {
+    if (record.is_message) continue;
+    EXPECT_EQ(record.time, decoded.records[record.request - 1].time + kSecond);
+  }
+}
+
 }  // namespace
 }  // namespace fieldtap::test

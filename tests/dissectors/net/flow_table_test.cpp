@@ -64,6 +64,29 @@ TEST(FlowTable, FollowsSequenceNumbersAcrossTheWrap) {
               ElementsAre(">ask1", "<one", ">ask2", "<two", ">ask3", "<three"));
 }
 
+TEST(FlowIndex, FindsWhatItHoldsAfterAnyInsertionsAndErasures) {
+  EXPECT_TRUE(rc::check([](const std::vector<std::uint8_t>& toggles) {
+    // Few different hashes, next to the end of the table, so that searches collide and wrap.
+    const auto hash_of = [](int handle) { return static_cast<std::uint32_t>(handle % 5 - 3); };
+    FlowIndex<int> index;
+    std::set<int> held;
+    for (const std::uint8_t toggle : toggles) {
+      const int changed = 1 + toggle % 24;
+      if (held.erase(changed) > 0) {
+        index.erase(hash_of(changed), changed);
+      } else {
+        held.insert(changed);
+        index.insert(hash_of(changed), changed);
+      }
+      RC_ASSERT(index.size() == held.size());
+      for (int handle = 1; handle <= 24; ++handle) {
+        const int* found = index.find(hash_of(handle), [&](int other) { return other == handle; });
+        RC_ASSERT((found != nullptr) == held.contains(handle));
+      }
+    }
+  }));
+}
+
 TEST(FlowTable, StartsInMidStream) {
   EXPECT_THAT(transcribe(three_polls({6, 7, 8})).lines, ElementsAre(">two", "<ask3", ">three"));
 }

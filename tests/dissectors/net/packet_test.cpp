@@ -36,6 +36,28 @@ TEST(Packet, FindsTheSameSegmentUnderEveryLinkHeader) {
   }
 }
 
+TEST(Packet, TheShortWayAgreesWithTheFullParserWhicheverByteChanges) {
+  const ByteVector plain = test::hex(kMacs + "0800" + kIpv4Tcp + "00000000");
+  const auto all_of = [](const Segment& of) {
+    return std::tuple(of.source().str(), of.destination().str(), of.medium, of.flags, of.sequence, of.acknowledged,
+                      of.payload.data(), of.payload.size(), of.missing, of.fragment.size());
+  };
+  std::size_t taken = 0;
+  for (std::size_t at = 0; at < plain.size(); ++at) {
+    for (int value = 0; value < 256; ++value) {
+      ByteVector packet = plain;
+      packet[at] = static_cast<std::uint8_t>(value);
+      if (value % 7 == 0) packet.resize(packet.size() - value / 7);
+      Segment quick, full;
+      if (!parse_plain_tcp(kLinkEthernet, packet, quick)) continue;
+      ++taken;
+      ASSERT_TRUE(parse_packet(kLinkEthernet, packet, full)) << to_hex(packet);
+      ASSERT_EQ(all_of(quick), all_of(full)) << to_hex(packet);
+    }
+  }
+  EXPECT_GT(taken, 10'000U);
+}
+
 TEST(Packet, DropsEthernetPadding) {
   EXPECT_EQ(outline_of(kLinkEthernet, kMacs + "0800" + kIpv4Tcp + "00000000"), "10.0.0.1:40000 10.0.0.2:502 cafe");
 }

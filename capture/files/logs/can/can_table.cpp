@@ -178,8 +178,8 @@ class CanTableParser final : public LogParser {
     stamp_.assign(text).append(whole_number ? ".0" : "");
     std::replace(stamp_.begin(), stamp_.end(), ',', '.');
     // Python writes small numbers with an exponent.
-    if (const auto real = text.find_first_of("eE") != std::string_view::npos ? parse_real(stamp_) : std::nullopt)
-      stamp_ = fmt::format("{:.9f}", *real);
+    const bool has_exponent = std::any_of(text.begin(), text.end(), [](char c) { return c == 'e' || c == 'E'; });
+    if (const auto real = has_exponent ? parse_real(stamp_) : std::nullopt) stamp_ = fmt::format("{:.9f}", *real);
     tokens_.cut(stamp_);
     if (!clock_.read(tokens_.all()) && clock_.is_exact()) return false;
     if (pass_ == Pass::Count) clock_.count_frame();
