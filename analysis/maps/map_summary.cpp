@@ -9,6 +9,7 @@
 #include "dissectors/canopen/dictionary/dictionary.h"
 #include "dissectors/canopen/standard/code_names.h"
 #include "dissectors/modbus/maps/register_list.h"
+#include "dissectors/modbus/protocol.h"
 #include "fieldtap/registry.h"
 #include "fieldtap/text.h"
 
@@ -49,12 +50,18 @@ void append_map_summary(TextBuffer& out, const std::string& argument) {
   std::vector<std::string> doubts;
   const MapSource source = read_map_source(argument, &doubts);
   const std::vector<std::string> of_encoding = doubts;
-  const auto map = read_map(source);
-  out << printable(source.path) << ": ";
-  const bool has_registers = dynamic_cast<const modbus::RegisterMap*>(map.get()) != nullptr;
-  if (const auto list = has_registers ? modbus::maps::read_register_list(source) : std::nullopt) {
-    return append_register_list(out, *list, of_encoding);
+  // A register list is shown with the notes of its reader, which its map does not keep.
+  std::shared_ptr<const NameMap> map;
+  for (const Protocol* protocol : all_protocols()) {
+    if (map || protocol->read_map == nullptr) continue;
+    if (protocol != &modbus::protocol()) {
+      map = protocol->read_map(source);
+    } else if (const auto list = modbus::maps::read_register_list(source)) {
+      return append_register_list(out << printable(source.path) << ": ", *list, of_encoding);
+    }
   }
+  if (!map) map = read_map(source);  // for its error
+  out << printable(source.path) << ": ";
   if (const auto* dictionary = dynamic_cast<const canopen::Dictionary*>(map.get())) {
     append_dictionary(out, *dictionary);
   } else if (const auto easy_map = std::dynamic_pointer_cast<const lse::EasyMap>(map)) {

@@ -16,6 +16,8 @@ Outline RecordPage::outline(std::size_t index) const {
   return found;
 }
 
+std::span<const Run> RecordPage::runs_of(Lane lane) const { return part_of_lane(all_runs(), lane); }
+
 void RecordPage::spill_to(Spill& spill) {
   on_disk = {
       spill.take(times),   spill.take(order),       runs.size() > kMaxRunsInMemory ? spill.take(runs) : Spilled<Run>(),
@@ -26,6 +28,11 @@ void RecordPage::spill_to(Spill& spill) {
 std::size_t RecordPage::memory() const {
   return sizeof(*this) + memory_of(times, offsets, packed, strings, shapes, shape_fields, runs, order) +
          finding_defs.capacity() * sizeof(void*) + memory_of(devices_before.devices());
+}
+
+std::size_t packed_size(const Field& field) {
+  if (field.packing == Packing::BigEndianWords) return std::size_t{2} * field.count;
+  return field.packing == Packing::LowBitFirst ? (std::size_t{field.count} + 7) / 8 : field.count;
 }
 
 }  // namespace fieldtap::store

@@ -97,7 +97,7 @@ struct RecordPage {
     return on_disk.packed.or_else(packed).data() + on_disk.offsets.or_else(offsets)[index];
   }
   Outline outline(std::size_t index) const;
-  std::span<const Run> runs_of(Lane lane) const { return part_of_lane(all_runs(), lane); }
+  std::span<const Run> runs_of(Lane lane) const;
   std::span<const std::uint16_t> indices_of(const Run& run) const {
     return on_disk.order.or_else(order).subspan(run.begin, run.count);
   }
@@ -110,9 +110,6 @@ struct RecordPage {
 using fieldtap::is_number;
 
 /// The size of the items of a Data field, or of a packed list.
-inline std::size_t packed_size(const Field& field) {
-  if (field.packing == Packing::BigEndianWords) return std::size_t{2} * field.count;
-  return field.packing == Packing::LowBitFirst ? (std::size_t{field.count} + 7) / 8 : field.count;
-}
+std::size_t packed_size(const Field& field);
 
 }  // namespace fieldtap::store

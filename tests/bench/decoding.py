@@ -89,11 +89,11 @@ class DecodingBench:
             return self.load(f"values-{seed}.pcap", count / self.scale, lambda path, n: loads.write_pcap(
                 path, loads.ETHERNET, loads.modbus_tcp(1, loads.random_writes(seed)), n, 500))[0]
 
-        # Just below the limit of a capture, every message differs; and far above it.
-        peaks = [peak_megabytes(self.fieldtap, "diff", with_values(1, count), with_values(2, count), status=2)
-                 for count in (1_200_000, 2_000_000)]
-        yield Row("memory of `diff` when it refuses", "{:.0f} MB for too many differences, {:.0f} MB for too many "
-                  "messages".format(*peaks), "under 1 GB", max(peaks) < 1000)
+        # Nearly every message differs, and the first pair is just small enough to be compared.
+        peaks = [peak_megabytes(self.fieldtap, "diff", with_values(1, count), with_values(2, count), status=status)
+                 for count, status in ((1_200_000, 1), (2_000_000, 2))]
+        yield Row("memory of `diff`", "{:.0f} MB for 1.2 million messages that differ; {:.0f} MB when it refuses 2 million"
+                  .format(*peaks), "under 1 GB", max(peaks) < 1000)
 
     def many_devices(self):
         commands = ("decode", "check")

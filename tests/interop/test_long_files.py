@@ -1,4 +1,4 @@
-"""A file is read, decoded and printed on separate threads, and a pipe on one. Both must give the same output."""
+"""A file is read, decoded and printed on separate threads, but with -w on one. Both must give the same output."""
 import itertools
 import random
 import resource
@@ -30,25 +30,24 @@ class LongFiles(harness.Case):
         loads.write_pcap(self.folder / name, link_type, packets, count, 500)
         return self.folder / name
 
-    def assert_same_as_through_a_pipe(self, path, *commands):
+    def assert_same_as_on_one_thread(self, path, *commands):
         for command, *options in commands:
             with self.subTest(command=command, options=options):
-                from_file = self.fieldtap(command, path, *options, status=None)
-                with subprocess.Popen(["cat", path], stdout=subprocess.PIPE) as cat:
-                    from_pipe = self.fieldtap(command, "-", *options, stdin=cat.stdout, status=from_file.returncode)
-                self.assertIn(from_file.returncode, (0, 1), from_file.stderr)
-                self.assertGreater(len(from_file.stdout), 200)
-                ours = from_file.stdout.replace(str(path), "standard input")
-                self.assertTrue(ours == from_pipe.stdout, "the outputs differ")
+                threaded = self.fieldtap(command, path, *options, status=None)
+                self.assertIn(threaded.returncode, (0, 1), threaded.stderr)
+                self.assertGreater(len(threaded.stdout), 200)
+                plain = self.fieldtap(command, path, *options, "-w", self.folder / "copy.pcapng", "--force",
+                                      status=threaded.returncode)
+                self.assertTrue(threaded.stdout == plain.stdout, "the outputs differ")
 
     def test_many_modbus_connections(self):
-        self.assert_same_as_through_a_pipe(
+        self.assert_same_as_on_one_thread(
             self.pcap(loads.ETHERNET, dirty(loads.modbus_tcp(400), 1)), ["decode", "-v"], ["check", "--format", "json"],
             ["decode", "--format", "jsonl", "--filter", "modbus.address > 2000", "--from", "3"])
 
     def test_canopen_and_lse_on_one_bus(self):
         frames = itertools.chain.from_iterable(zip(loads.canopen(3), loads.lse()))
-        self.assert_same_as_through_a_pipe(
+        self.assert_same_as_on_one_thread(
             self.pcap(loads.SOCKETCAN, dirty(loads.socketcan_packets(frames), 2)), ["decode", "--format", "jsonl"],
             ["decode", "--columns", "no,can.id,summary"], ["check", "--all"], ["state", "--format", "json"])
 
@@ -56,7 +55,7 @@ class LongFiles(harness.Case):
         lines = list(itertools.islice(loads.can_lines(loads.lse()), FRAMES))
         timed = [f"({1 + number / 2000:.6f}) {line}\n" for number, line in enumerate(lines)]
         path = self.write("half.log", "".join(timed[:FRAMES // 2] + [line + "\n" for line in lines[FRAMES // 2:]]))
-        self.assert_same_as_through_a_pipe(path, ["decode", "--format", "jsonl"], ["check", "--format", "json"])
+        self.assert_same_as_on_one_thread(path, ["decode", "--format", "jsonl"], ["check", "--format", "json"])
 
     def test_duration_stops_at_the_same_frame(self):
         path = self.pcap(loads.ETHERNET, loads.modbus_tcp())

@@ -38,9 +38,16 @@ class Plot {
   std::optional<Sample> sample_at(Nanos time) const;
 
  private:
+  /// What drawing needs of kPagesPerGroup pages in a row, kept together so that it need not visit each.
+  struct Group;
+  static constexpr std::size_t kPagesPerGroup = 64;
+
+  void regroup();
+
   Series series_;
   store::PageScan scan_;
   std::shared_ptr<const store::ScanResults> found_ = std::make_shared<store::ScanResults>();
+  std::vector<std::shared_ptr<const Group>> groups_;  ///< they cover `found_`
   bool complete_ = false;
 };
 

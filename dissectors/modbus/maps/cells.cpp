@@ -57,7 +57,13 @@ std::string words_of(std::string_view cell) {
 }
 
 bool is_any(std::string_view text, std::string_view choices) {
-  return !first_choice(choices, [&](std::string_view choice) { return text == choice; }).empty();
+  // This runs several times for each row of a list, so it searches for the text instead of cutting out each choice.
+  if (text.empty() || text.find('|') != text.npos) return false;
+  for (std::size_t at = choices.find(text); at != choices.npos; at = choices.find(text, at + 1)) {
+    const std::size_t end = at + text.size();
+    if ((at == 0 || choices[at - 1] == '|') && (end == choices.size() || choices[end] == '|')) return true;
+  }
+  return false;
 }
 
 bool contains_any(std::string_view text, std::string_view choices) {
@@ -65,7 +71,7 @@ bool contains_any(std::string_view text, std::string_view choices) {
 }
 
 bool take_prefix(std::string_view& text, std::string_view choices) {
-  if (text.empty()) return false;
+  if (text.empty() || choices.find(text[0]) == choices.npos) return false;
   const std::string_view found =
       first_choice(choices, [&](std::string_view one) { return text[0] == one[0] && text.starts_with(one); });
   text.remove_prefix(found.size());
