@@ -5,9 +5,6 @@
 #include <utility>
 
 namespace fieldtap::ui {
-namespace {
-
-constexpr std::size_t kSamplesPerSummary = 64, kMaxRefusedInView = 4000;
 
 /// A page's samples by time, with two levels of sums, so that drawing need not visit each.
 struct PageSamples {
@@ -20,6 +17,10 @@ struct PageSamples {
   bool empty() const { return summaries.empty(); }
   std::span<const Sample> all() const { return on_disk.or_else(samples); }
 };
+
+namespace {
+
+constexpr std::size_t kSamplesPerSummary = 64, kMaxRefusedInView = 4000;
 
 SampleSummary summary_of(const Sample& sample) { return {sample, sample, sample.value, sample.value}; }
 
