@@ -92,8 +92,8 @@ class DecodingBench:
         # Nearly every message differs, and the first pair is just small enough to be compared.
         peaks = [peak_megabytes(self.fieldtap, "diff", with_values(1, count), with_values(2, count), status=status)
                  for count, status in ((1_200_000, 1), (2_000_000, 2))]
-        yield Row("memory of `diff`", "{:.0f} MB for 1.2 million messages that differ; {:.0f} MB when it refuses 2 million"
-                  .format(*peaks), "under 1 GB", max(peaks) < 1000)
+        result = "{:.0f} MB for 1.2 million messages that differ; {:.0f} MB when it refuses 2 million".format(*peaks)
+        yield Row("memory of `diff`", result, "under 1 GB", max(peaks) < 1000)
 
     def many_devices(self):
         commands = ("decode", "check")

@@ -36,7 +36,8 @@ LOGS = {
     "bracketed bytes": lambda: serial_lines(lambda frame: "".join(f"<{byte:02X}>" for byte in frame), [
         "{time} TX {frame}\n{time} Waiting for a confirmation...", "{time} RX {frame}"]),
     "debug lines": lambda: serial_lines(python_hex, [
-        "2025-03-01 {time} DEBUG transaction:130 Running transaction\n2025-03-01 {time} DEBUG transaction:297 SEND: {frame}",
+        "2025-03-01 {time} DEBUG transaction:130 Running transaction\n"
+        "2025-03-01 {time} DEBUG transaction:297 SEND: {frame}",
         "2025-03-01 {time} DEBUG transaction:390 RECV: {frame}\n2025-03-01 {time} DEBUG framer:102 Frame advanced"]),
     "CAN lines": lambda: can_lines("[{time}] I can_driver: rx id=0x{id:03X} len={size} data={data}", spaced),
     "CAN table": lambda: itertools.chain(["Time;ID;DLC;Data"], can_lines("{time};{id:03X};{size};{data}", spaced)),
@@ -64,7 +65,8 @@ def register_lists(fieldtap, folder, rows=100_000):
         return f"{'holding' if row % 2 else 'input'},{row // 2},Value_{row},u16,0.1,V"
 
     def vendor(row):
-        return f"{(3 + row % 2) * 100_000 + 1 + row // 2};Voltage of cell {row};R/W;UINT16;0,1;V;Measured at terminal {row}"
+        reference = (3 + row % 2) * 100_000 + 1 + row // 2
+        return f"{reference};Voltage of cell {row};R/W;UINT16;0,1;V;Measured at terminal {row}"
 
     times = []
     for name, header, line in [("own", "table,address,name,type,scale,unit", own),
@@ -75,5 +77,5 @@ def register_lists(fieldtap, folder, rows=100_000):
         if len(read.stdout.splitlines()) != 1 + rows:
             raise RuntimeError(f"{path}: some rows were not read")
         times.append(seconds_of(fieldtap, "map", path, runs=3))
-    yield Row(f"`map`, a register list of {rows:,} rows", "{:.2f} s in our own layout, {:.2f} s in a vendor's".format(*times),
-              "under 1 s", max(times) < 1)
+    yield Row(f"`map`, a register list of {rows:,} rows",
+              "{:.2f} s in our own layout, {:.2f} s in a vendor's".format(*times), "under 1 s", max(times) < 1)

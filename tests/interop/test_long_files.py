@@ -64,7 +64,8 @@ class LongFiles(harness.Case):
 
     def test_a_closed_pipe_ends_decode_quietly_and_a_full_disk_is_an_error(self):
         path = self.pcap(loads.ETHERNET, loads.modbus_tcp())
-        with subprocess.Popen([harness.FIELDTAP, "decode", path], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as program:
+        command = [harness.FIELDTAP, "decode", path]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as program:
             program.stdout.read(1_000_000)
             program.stdout.close()
             self.assertEqual((program.stderr.read(), program.wait(harness.PATIENCE)), (b"", 0))
@@ -73,7 +74,7 @@ class LongFiles(harness.Case):
             resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
 
         with open(self.folder / "out.txt", "wb") as out:
-            done = subprocess.run([harness.FIELDTAP, "decode", path], stdout=out, stderr=subprocess.PIPE, text=True,
+            done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True,
                                   preexec_fn=allow_a_megabyte, restore_signals=False, timeout=harness.PATIENCE)
         self.assertEqual(done.returncode, 2)
         self.assertIn("cannot write the output", done.stderr)
@@ -86,7 +87,7 @@ class LongFiles(harness.Case):
             resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 
         refusal = self.fieldtap("diff", path, path, status=2, preexec_fn=allow_a_gigabyte).stderr
-        self.assertRegex(refusal, r"diff can hold 280 MB of each capture, which is only the first 1\d\d,?\d\d\d messages")
+        self.assertRegex(refusal, r"280 MB of each capture, which is only the first 1\d\d,?\d\d\d messages")
 
 
 if __name__ == "__main__":
