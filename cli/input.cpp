@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <ctime>
+#include <system_error>
 #include <thread>
 #include <utility>
 
@@ -126,10 +127,7 @@ void Input::read(FrameSink& sink) {
 }
 
 void Input::decode(Decoder& decoder) {
-  // Links and pipes are decoded as their frames come. A recording's trigger needs each frame's records at once.
-  if (links_ == nullptr && !piped_ && !recorder_ && std::thread::hardware_concurrency() > 1) {
-    return decode_in_threads(decoder);
-  }
+  if (start_reading_ahead()) return decode_in_threads(decoder);
   decoder_ = &decoder;
   forward_frames(decoder);
   decoder_ = nullptr;
@@ -137,13 +135,24 @@ void Input::decode(Decoder& decoder) {
   end_recording();
 }
 
+bool Input::start_reading_ahead() {
+  // Links and pipes are decoded as their frames come. A recording's trigger needs each frame's records at once.
+  if (links_ != nullptr || piped_ || recorder_ || std::thread::hardware_concurrency() < 2) return false;
+  try {
+    read_ahead_ = std::make_unique<files::ReadAhead>(*source_, [this] { drain_relay(); });
+  } catch (const std::system_error&) {
+    return false;  // the system allows no more threads
+  }
+  return true;
+}
+
+void Input::drain_relay() const {
+  if (relay != nullptr) relay->drain();
+}
+
 void Input::decode_in_threads(Decoder& decoder) {
   // The relay's records point into the decoder, so it must also stop if an error is thrown.
   const std::unique_ptr<RecordRelay, void (*)(RecordRelay*)> guard(relay, [](RecordRelay* own) { own->stop(); });
-  const auto drain = [this] {
-    if (relay != nullptr) relay->drain();
-  };
-  read_ahead_ = std::make_unique<files::ReadAhead>(*source_, drain);
   ProgressBar progress(show_progress);
   bool relaying = false;
   for (bool more = true; more; progress.show(read_ahead_->progress())) {
@@ -159,7 +168,7 @@ void Input::decode_in_threads(Decoder& decoder) {
   }
   read_ahead_->stop();
   decoder.finish();
-  drain();
+  drain_relay();
 }
 
 void Input::forward_frames(FrameSink& sink) {

@@ -66,6 +66,8 @@ class Input {
   void open_links(const std::vector<std::string>& specs, const Arguments& arguments);
   void open_files(const std::vector<std::string>& names, const DecodeSettings& settings);
   void forward_frames(FrameSink& sink);
+  bool start_reading_ahead();
+  void drain_relay() const;
   void decode_in_threads(Decoder& decoder);
   /// False once the frames that were asked for have ended.
   bool forward(const Frame& frame, FrameSink& sink);

@@ -41,17 +41,18 @@ FIELDTAP_INLINE const void* RecordBatch::copy_items(const Field& field, Bytes ol
 void RecordBatch::add(const Record& record) {
   if (records_.empty()) records_.reserve(kMaxRecords);
   Record& copy = size_ < records_.size() ? records_[size_] : records_.emplace_back();
-  ++size_;
   // The other core has read this memory. Writing would wait for each line to come back.
-  if (constexpr std::size_t kAhead = 3; size_ + kAhead < records_.size()) prefetch<1>(records_[size_ + kAhead]);
+  if (constexpr std::size_t kAhead = 4; size_ + kAhead < records_.size()) prefetch<1>(records_[size_ + kAhead]);
   contents_.prefetch();
   const Bytes message = contents_.copy(record.bytes);
   copy.assign(record, [&](const Field& field) { return copy_items(field, record.bytes, message); });
   copy.bytes = message;
   copy.frames = {contents_.copy(record.frames.data(), record.frames.size()), record.frames.size()};
-  if (record.source.empty() && record.destination.empty()) return;
-  copy.source = contents_.copy(record.source);
-  copy.destination = contents_.copy(record.destination);
+  if (!record.source.empty() || !record.destination.empty()) {
+    copy.source = contents_.copy(record.source);
+    copy.destination = contents_.copy(record.destination);
+  }
+  ++size_;  // last, so that a copy that has run out of memory is never delivered
 }
 
 }  // namespace fieldtap

@@ -1,6 +1,7 @@
 #include "analysis/relay/record_relay.h"
 
 #include <exception>
+#include <system_error>
 #include <thread>
 
 #include "analysis/relay/record_batch.h"
@@ -80,7 +81,14 @@ class alignas(kCacheLine) RecordRelay::Worker {
 RecordRelay::RecordRelay(RecordSink& target) : target_(target) {}
 RecordRelay::~RecordRelay() = default;
 
-void RecordRelay::start() { worker_ = std::make_unique<Worker>(target_); }
+void RecordRelay::start() {
+  try {
+    worker_ = std::make_unique<Worker>(target_);
+  } catch (const std::system_error&) {
+    // The system allows no more threads, so the records keep going straight to the sink.
+  }
+}
+
 void RecordRelay::stop() noexcept { worker_.reset(); }
 
 [[gnu::noinline]] void RecordRelay::drain() {

@@ -57,6 +57,16 @@ class LongFiles(harness.Case):
         path = self.write("half.log", "".join(timed[:FRAMES // 2] + [line + "\n" for line in lines[FRAMES // 2:]]))
         self.assert_same_as_on_one_thread(path, ["decode", "--format", "jsonl"], ["check", "--format", "json"])
 
+    def test_a_system_that_allows_no_more_threads(self):
+        def make_a_stack_too_large():
+            resource.setrlimit(resource.RLIMIT_STACK, (10**9, 10**9))
+            resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+
+        path = self.pcap(loads.ETHERNET, loads.modbus_tcp())
+        expected = self.fieldtap("decode", path).stdout
+        for limit in (9 * 10**8, 19 * 10**8):  # room for no thread, and for one
+            self.assertTrue(self.fieldtap("decode", path, preexec_fn=make_a_stack_too_large).stdout == expected)
+
     def test_duration_stops_at_the_same_frame(self):
         path = self.pcap(loads.ETHERNET, loads.modbus_tcp())
         lines = self.fieldtap("decode", path, "--duration", "10").stdout.splitlines()

@@ -74,8 +74,17 @@ class MbapDissector final : public Dissector {
   }
 
   void expire(Nanos now) override {
+    // The timer may be that of a request that has had its response since. That must not cut a message short.
+    const Nanos timeout = reporter().timeout();
+    const bool request_times_out = !exchange_.open().empty() && exchange_.open()[0].time + timeout < now;
     for (Side& side : sides_) {
-      if (has_length_conflict(side)) drain(side, true);
+      if (!has_length_conflict(side)) continue;
+      const Nanos deadline = side.buffer.last_time() + timeout;
+      if (request_times_out || deadline < now) {
+        drain(side, true);
+      } else {
+        reporter().host().wake_at(deadline);
+      }
     }
     exchange_.expire(now);
   }

@@ -126,5 +126,18 @@ TEST(ModbusTcp, LeavesForeignTrafficAlone) {
   EXPECT_THAT(decode_tcp(script).records, IsEmpty());
 }
 
+TEST(ModbusTcp, TheTimeoutOfAnAnsweredRequestDoesNotCutALaterResponseShort) {
+  TcpScript script;
+  script.handshake().client(mbap(1, "01 03 0000 0001")).server(mbap(1, "01 03 02 0006"));
+  // The header of the second response announces one byte too many.
+  script.client(mbap(2, "01 03 0000 0001")).server(hex("0002 0000 0006 01 03 02")).server(hex("0007"));
+  std::vector<Frame> frames = frames_of(script.packets);
+  const Nanos millis[] = {0, 0, 0, 10, 20, 900, 950, 1050};
+  for (std::size_t i = 0; i < frames.size(); ++i) frames[i].time = millis[i] * kMillisecond;
+  const Decoded decoded = decode_frames(frames);
+  EXPECT_THAT(decoded.findings(), ElementsAre("modbus.bad_length"));
+  EXPECT_EQ(decoded.messages().at(3).summary, "0 = 7");
+}
+
 }  // namespace
 }  // namespace fieldtap::test
