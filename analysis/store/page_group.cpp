@@ -50,7 +50,7 @@ void PageGroup::join_runs() {
 }
 
 void PageGroup::spill_to(Spill& spill) {
-  if (runs_.size() > kMaxRunsInMemory) on_disk_ = spill.take(runs_);
+  if (runs_.size() > kMaxRunsInMemory) on_disk_ = spill.take(runs_, Spill::Kind::Index);
 }
 
 std::size_t PageGroup::memory() const { return sizeof(*this) + memory_of(runs_); }

@@ -19,10 +19,14 @@ Outline RecordPage::outline(std::size_t index) const {
 std::span<const Run> RecordPage::runs_of(Lane lane) const { return part_of_lane(all_runs(), lane); }
 
 void RecordPage::spill_to(Spill& spill) {
-  on_disk = {
-      spill.take(times),   spill.take(order),       runs.size() > kMaxRunsInMemory ? spill.take(runs) : Spilled<Run>(),
-      spill.take(offsets), spill.take(packed),      spill.take(strings),
-      spill.take(shapes),  spill.take(shape_fields)};
+  on_disk = {spill.take(times, Spill::Kind::Index),
+             spill.take(order, Spill::Kind::Index),
+             runs.size() > kMaxRunsInMemory ? spill.take(runs, Spill::Kind::Index) : Spilled<Run>(),
+             spill.take(offsets),
+             spill.take(packed),
+             spill.take(strings),
+             spill.take(shapes),
+             spill.take(shape_fields)};
 }
 
 std::size_t RecordPage::memory() const {

@@ -68,12 +68,13 @@ std::shared_ptr<SpillFile> Spill::create_file() const {
   return file ? std::make_shared<SpillFile>(std::move(file), limits_.file_size, residents_) : nullptr;
 }
 
-std::pair<std::shared_ptr<SpillFile>, std::size_t> Spill::write(Bytes bytes) {
+std::pair<std::shared_ptr<SpillFile>, std::size_t> Spill::write(Bytes bytes, Kind kind) {
   const std::lock_guard lock(mutex_);
   if (failed_ || bytes.empty() || bytes.size() > limits_.file_size) return {};
-  if (!latest_ || latest_->room() < bytes.size()) latest_ = create_file();
-  const std::optional<std::size_t> offset = latest_ ? latest_->append(bytes) : std::nullopt;
-  if (offset) return {latest_, *offset};
+  std::shared_ptr<SpillFile>& file = latest_[static_cast<std::size_t>(kind)];
+  if (!file || file->room() < bytes.size()) file = create_file();
+  const std::optional<std::size_t> offset = file ? file->append(bytes) : std::nullopt;
+  if (offset) return {file, *offset};
   failed_ = true;
   return {};
 }

@@ -5,6 +5,7 @@
 // touch, and beyond a limit, the chunks noted first are released.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <mutex>
@@ -82,26 +83,30 @@ struct SpillLimits {
 /// Takes arrays to disk. Any thread may use it. A file is deleted with the last of its arrays.
 class Spill {
  public:
+  /// Each kind has files of its own. The system reads a file in large pieces, and the timeline needs only the index.
+  enum class Kind : std::uint8_t { Contents, Index, Samples };
+
   explicit Spill(std::string folder, const SpillLimits& limits = {});
 
   /// Frees the vector's memory, unless there is no room on the disk.
   template <class Item>
-  Spilled<Item> take(std::vector<Item>& items) {
+  Spilled<Item> take(std::vector<Item>& items, Kind kind = Kind::Contents) {
     static_assert(std::is_trivially_copyable_v<Item>);
-    auto [file, offset] = write({reinterpret_cast<const std::uint8_t*>(items.data()), items.size() * sizeof(Item)});
+    auto [file, offset] =
+        write({reinterpret_cast<const std::uint8_t*>(items.data()), items.size() * sizeof(Item)}, kind);
     if (!file) return {};
     return {std::move(file), offset, std::exchange(items, std::vector<Item>()).size()};
   }
 
  private:
-  std::pair<std::shared_ptr<SpillFile>, std::size_t> write(Bytes bytes);
+  std::pair<std::shared_ptr<SpillFile>, std::size_t> write(Bytes bytes, Kind kind);
   std::shared_ptr<SpillFile> create_file() const;
 
   std::string folder_;
   SpillLimits limits_;
   std::shared_ptr<SpillFile::Residents> residents_;
   std::mutex mutex_;
-  std::shared_ptr<SpillFile> latest_;
+  std::array<std::shared_ptr<SpillFile>, 3> latest_;  ///< by Kind
   bool failed_ = false;
 };
 

@@ -47,7 +47,7 @@ std::shared_ptr<PageSamples> gather_samples(const Series& series, const store::T
     found->summaries.back().take(one);
     found->whole.take(one);
   }
-  if (trace.spill && page.times.empty()) found->on_disk = trace.spill->take(samples);
+  if (trace.spill && page.times.empty()) found->on_disk = trace.spill->take(samples, store::Spill::Kind::Samples);
   return found;
 }
 
